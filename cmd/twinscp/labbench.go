@@ -7,6 +7,8 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"text/tabwriter"
 	"time"
 
@@ -18,6 +20,8 @@ import (
 func labBenchCommand() *cobra.Command {
 	var o bench.Options
 	var asJSON, overSIP bool
+	var against string
+	var rounds int
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Measure the SCP's CPU, delay and memory",
@@ -32,8 +36,14 @@ func labBenchCommand() *cobra.Command {
 			if o.Program, err = os.Executable(); err != nil {
 				return err
 			}
-			if overSIP {
+			o.Progress = func(line string) { fmt.Fprintln(cmd.ErrOrStderr(), line) }
+			switch {
+			case overSIP:
 				return benchSIP(cmd, o, asJSON)
+			case cmd.Flags().Changed("against"):
+				return benchAgainst(cmd, o, against, rounds, asJSON)
+			case cmd.Flags().Changed("rounds"):
+				return errors.New("--rounds needs --against")
 			}
 			report, err := bench.Run(cmd.Context(), o)
 			if err != nil {
@@ -59,9 +69,15 @@ func labBenchCommand() *cobra.Command {
 	flags.IntVar(&o.Ringing, "ringing", 0, "also measure the memory of `N` calls ringing at once")
 	flags.BoolVar(&o.Overload, "overload", false, "also offer three times the capacity")
 	flags.DurationVar(&o.Soak, "soak", 0, "also run calls for this long, and compare what the node holds before and after")
+	flags.BoolVar(&o.Restart, "restart", false, "also share the calls with a second node, and restart that")
+	flags.StringVar(&against, "against", "", "measure this build and another `BINARY` by turns, and print the ratios")
+	flags.IntVar(&rounds, "rounds", 3, "how often --against measures each build")
 	flags.StringVar(&o.Profile, "cpu-profile", "", "write the SCP's CPU profile to `FILE`: saturated, or with --sip at the --rate")
-	for _, camelOnly := range []string{"ringing", "overload", "soak"} {
+	for _, camelOnly := range []string{"ringing", "overload", "soak", "restart", "against", "rounds"} {
 		cmd.MarkFlagsMutuallyExclusive("sip", camelOnly)
+	}
+	for _, notCompared := range []string{"overload", "soak", "restart", "cpu-profile"} {
+		cmd.MarkFlagsMutuallyExclusive("against", notCompared)
 	}
 	return cmd
 }
@@ -70,8 +86,8 @@ func printBench(w io.Writer, r *bench.Report) error {
 	fmt.Fprintf(w, "%d groups of %s\n\n", r.Groups, r.Mix)
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "\tcalls\tpassed\tfailed\tgood calls/s\tmessages/s\tµs/message\tµs/call\tcores\tstolen\tp50 ms\tp99 ms\t")
-	names := []string{"fixed rate", "steady", "saturated", "ringing", "overload", "soak"}
-	for i, p := range []bench.Phase{r.FixedRate, r.Steady, r.Saturated, r.Ringing, r.Overload, r.Soak} {
+	names := []string{"fixed rate", "steady", "saturated", "ringing", "overload", "soak", "restart"}
+	for i, p := range []bench.Phase{r.FixedRate, r.Steady, r.Saturated, r.Ringing, r.Overload, r.Soak, r.Restart} {
 		if p.Calls > 0 {
 			fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.0f\t%.0f\t%.2f\t%.0f\t%.2f\t%.2f\t%.1f\t%.1f\t\n",
 				names[i], p.Calls, p.Passed, p.Failed, p.CallsPerSecond, p.MessagesPerSecond, p.CPUPerMessage, p.CPUPerCall, p.Cores, p.Stolen, p.P50, p.P99)
@@ -79,13 +95,48 @@ func printBench(w io.Writer, r *bench.Report) error {
 	}
 	err := table.Flush()
 	fmt.Fprintf(w, "\nAn M3UA echo takes %.2f µs a message saturated, and %.2f steady.\n", r.FloorCPUPerMessage, r.SteadyFloor)
-	fmt.Fprintf(w, "The SCP started in %.1f s, and had %.0f MB resident when saturated.\n", r.StartSeconds, r.RSS)
+	fmt.Fprintf(w, "The SCP started in %.1f s, and had %.0f MB resident when saturated, and %.0f MB at most. Redis had %.0f MB.\n", r.StartSeconds, r.RSS, r.PeakRSS, r.RedisRSS)
+	if r.Restart.Calls > 0 {
+		fmt.Fprintf(w, "The second node was out of service for %.1f s.\n", r.RestartSeconds)
+	}
 	if r.Ringing.Calls > 0 {
 		fmt.Fprintf(w, "With the calls ringing, its peak was %.0f MB.\n", r.RingingRSS)
 	}
 	if before, after := r.BeforeSoak, r.AfterSoak; r.Soak.Calls > 0 {
 		fmt.Fprintf(w, "Before and after the soak: %.0f and %.0f goroutines, %.0f and %.0f dialogues, %.1f and %.1f MB of heap.\n",
 			before.Goroutines, after.Goroutines, before.Dialogues, after.Dialogues, before.HeapMB, after.HeapMB)
+	}
+	return err
+}
+
+func benchAgainst(cmd *cobra.Command, o bench.Options, other string, rounds int, asJSON bool) error {
+	if rounds < 1 || rounds > 100 {
+		return errors.New("expected --rounds from 1 to 100")
+	}
+	path, err := filepath.Abs(other)
+	if _, missing := exec.LookPath(path); missing != nil {
+		path, err = exec.LookPath(other)
+	}
+	if err != nil {
+		return fmt.Errorf("--against needs another build of twinscp: %w", err)
+	}
+	c, err := bench.Compare(cmd.Context(), o, path, rounds)
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		err = json.NewEncoder(cmd.OutOrStdout()).Encode(c)
+	} else {
+		fmt.Fprintf(cmd.OutOrStdout(), "%d groups of %s\n\n", o.Groups, bench.Mix)
+		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', tabwriter.AlignRight)
+		fmt.Fprintf(table, "median of %d\tthis\tother\tratio\tlowest\thighest\t\n", rounds)
+		for _, f := range c.Figures {
+			fmt.Fprintf(table, "%s\t%.2f\t%.2f\t%.2f\t%.2f\t%.2f\t\n", f.Name, f.This, f.Other, f.Ratio, f.Lowest, f.Highest)
+		}
+		err = table.Flush()
+	}
+	if c.Failed > 0 {
+		return fmt.Errorf("%d calls failed, the first to %s", c.Failed, c.FirstFailure)
 	}
 	return err
 }
@@ -100,7 +151,6 @@ func benchSIP(cmd *cobra.Command, o bench.Options, asJSON bool) error {
 	if !cmd.Flags().Changed("phase") {
 		o.Phase = sipDefaults.Phase
 	}
-	o.Progress = func(line string) { fmt.Fprintln(cmd.ErrOrStderr(), line) }
 	report, err := bench.RunSIP(cmd.Context(), o)
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"twinscp/internal/lab/network"
@@ -17,9 +18,10 @@ type Options struct {
 	Phase    time.Duration // the length of each measurement
 	Ringing  int           // calls at once, for their memory; or 0
 	Overload bool
+	Restart  bool // a second node, under load
 	Soak     time.Duration
 	Profile  string            // a file for the SCP's CPU profile
-	Progress func(line string) // told of each step of RunSIP
+	Progress func(line string) // told of each step of RunSIP and Compare
 }
 
 type bench struct {
@@ -29,13 +31,21 @@ type bench struct {
 }
 
 // Run starts its own Redis and SCP on loopback, measures, and removes them.
-func Run(ctx context.Context, o Options) (_ *Report, err error) {
-	b := &bench{rig: rig{Options: o}, report: Report{Mix: Mix, Groups: o.Groups}}
-	if b.network, err = newNetwork(o.Groups); err != nil {
+func Run(ctx context.Context, o Options) (*Report, error) {
+	b := newBench(o)
+	return b.take(ctx, b.measureDelay, b.measureSteady, b.measureSaturated, b.measureRinging, b.measureOverload, b.soak, b.measureRestart, b.measureFloor)
+}
+
+func newBench(o Options) *bench {
+	return &bench{rig: rig{Options: o}, report: Report{Mix: Mix, Groups: o.Groups}}
+}
+
+func (b *bench) take(ctx context.Context, measurements ...func(context.Context) error) (_ *Report, err error) {
+	if b.network, err = newNetwork(b.Groups); err != nil {
 		return nil, err
 	}
 	defer b.network.link.Close()
-	if err := b.run(ctx, b.start, b.measureRates, b.measureSaturated, b.measureRinging, b.measureOverload, b.soak, b.measureFloor); err != nil {
+	if err := b.run(ctx, slices.Insert(measurements, 0, b.start)...); err != nil {
 		return nil, err
 	}
 	return &b.report, nil
@@ -46,13 +56,18 @@ func (b *bench) start(ctx context.Context) error {
 		return err
 	}
 	began := time.Now()
-	err := b.startSCP(ctx, fmt.Sprintf(`node: {point_code: %d, global_title: "%s", country_code: "44"}
-links: [{connect: "%s", remote_point_code: %d, routing_context: 1}]
-hlr: {trusted: ["%s"]}
-`, network.SCPPointCode, network.SCPTitle, b.network.link.Status()[0].Address, network.STPPointCode, network.HLRTitles[0]))
+	err := b.startSCP(ctx, b.configOf(firstNode))
 	if err == nil {
-		err = b.network.await(ctx, "the SCP's link", time.Hour, b.network.link.Active)
+		err = b.network.awaitNode(ctx, firstNode)
 	}
 	b.report.StartSeconds = time.Since(began).Seconds()
+	b.report.RedisRSS, _ = b.redis.megabytes()
 	return err
+}
+
+func (b *bench) configOf(n node) string {
+	return fmt.Sprintf(`node: {point_code: %d, global_title: "%s", country_code: "44"}
+links: [{connect: "%s", remote_point_code: %d, routing_context: 1}]
+hlr: {trusted: ["%s"]}
+`, n.pointCode(), n.title(), b.network.link.Status()[n].Address, network.STPPointCode, network.HLRTitles[0])
 }

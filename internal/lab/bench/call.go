@@ -41,6 +41,7 @@ func (n *standIn) place() {
 	c := &call{network: n, group: int(int64(n.placed) * stride % int64(n.groups)), began: n.loop.Uptime()}
 	c.script = &mix[c.group%len(mix)]
 	c.dialogue, _ = n.stack.Open(camel.Protocol, camel.Phase4.Context(), sccp.CAP, sccp.TitleAddress(network.SCPTitle, sccp.CAP), c) // the stack has no limit
+	c.dialogue.Via = node(n.placed % n.nodes).pointCode()
 	c.dialogue.Begin(nil, camel.Invoke(c.dialogue, &camel.InitialDP{
 		Phase: camel.Phase4, ServiceKey: 1, Event: camel.TermAttemptAuthorized, Offered: offered, BasicService: ss.Telephony,
 		Called: numberOf(c.group, 0).Number(), Calling: network.Stranger.Number(), MSC: n.stack.Title().Number(),

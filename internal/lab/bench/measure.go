@@ -40,6 +40,8 @@ type Report struct {
 	FloorCPUPerMessage float64 `json:"floor_cpu_us_per_message"`
 	P99                float64 `json:"p99_ms"`
 	RSS                float64 `json:"rss_mb"`
+	PeakRSS            float64 `json:"peak_rss_mb"` // until then, and so of the start too
+	RedisRSS           float64 `json:"redis_rss_mb"`
 	StartSeconds       float64 `json:"start_seconds"`
 
 	FixedRate   Phase   `json:"fixed_rate"`
@@ -47,12 +49,14 @@ type Report struct {
 	SteadyFloor float64 `json:"steady_floor_cpu_us_per_message"`
 	Saturated   Phase   `json:"saturated"`
 
-	Ringing    Phase    `json:"ringing,omitzero"`
-	RingingRSS float64  `json:"ringing_peak_rss_mb,omitzero"`
-	Overload   Phase    `json:"overload,omitzero"`
-	Soak       Phase    `json:"soak,omitzero"`
-	BeforeSoak Holdings `json:"before_soak,omitzero"`
-	AfterSoak  Holdings `json:"after_soak,omitzero"`
+	Ringing        Phase    `json:"ringing,omitzero"`
+	RingingRSS     float64  `json:"ringing_peak_rss_mb,omitzero"`
+	Overload       Phase    `json:"overload,omitzero"`
+	Restart        Phase    `json:"restart,omitzero"`
+	RestartSeconds float64  `json:"restart_seconds,omitzero"`
+	Soak           Phase    `json:"soak,omitzero"`
+	BeforeSoak     Holdings `json:"before_soak,omitzero"`
+	AfterSoak      Holdings `json:"after_soak,omitzero"`
 }
 
 func micros(d time.Duration) float64 { return 1e6 * d.Seconds() }
@@ -86,16 +90,18 @@ func (b *bench) atRate(ctx context.Context, rate float64, length time.Duration, 
 	})
 }
 
-func (b *bench) measureRates(ctx context.Context) error {
-	warm, err := b.atRate(ctx, b.Rate, b.Phase/4, false)
+func (b *bench) measureDelay(ctx context.Context) error {
+	_, err := b.atRate(ctx, b.Rate, b.Phase/4, false) // to warm up
 	if err == nil {
 		b.report.FixedRate, err = b.atRate(ctx, b.Rate, b.Phase, false)
 	}
-	if err == nil {
-		perCall := warm.CPUPerCall / warm.CPUPerMessage
-		b.report.Steady, err = b.atRate(ctx, steadyMessages/perCall, b.Phase+b.Phase/4, false)
-	}
 	b.report.P99 = b.report.FixedRate.P99
+	return err
+}
+
+func (b *bench) measureSteady(ctx context.Context) (err error) {
+	perCall := b.report.FixedRate.MessagesPerSecond / b.report.FixedRate.CallsPerSecond
+	b.report.Steady, err = b.atRate(ctx, steadyMessages/min(perCall, steadyMessages), b.Phase+b.Phase/4, false)
 	return err
 }
 
@@ -107,7 +113,7 @@ func (b *bench) measureSaturated(ctx context.Context) (err error) {
 		return b.network.saturate(ctx, func() bool { return b.network.loop.Now().Before(end) })
 	})
 	r.CallsPerSecond, r.CPUPerMessage = r.Saturated.CallsPerSecond, r.Saturated.CPUPerMessage
-	r.RSS, _ = b.scp.megabytes()
+	r.RSS, r.PeakRSS = b.scp.megabytes()
 	return cmp.Or(err, <-profiled)
 }
 

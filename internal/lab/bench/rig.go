@@ -72,17 +72,21 @@ func (r *rig) startRedis(ctx context.Context, groupAt func(int) (*subscriber.Gro
 	return s.Preload(ctx, r.Groups, groupAt)
 }
 
-// startSCP adds the store and the console to a configuration, and serves it.
 func (r *rig) startSCP(ctx context.Context, config string) (err error) {
-	if r.console, err = freeAddress(ctx); err != nil {
-		return err
+	if r.console, err = freeAddress(ctx); err == nil {
+		r.scp, err = r.serve(ctx, r.stop, config, r.console)
 	}
-	config += fmt.Sprintf("redis: {url: %q}\nhttp: {listen: %q}\n", r.redisURL, r.console)
-	if err := os.WriteFile(filepath.Join(r.dir, "scp.yaml"), []byte(config), 0o600); err != nil {
-		return err
-	}
-	r.scp, err = r.spawn(ctx, r.Program, "serve", "--config", "scp.yaml")
 	return err
+}
+
+// serve adds the store and the console to a configuration, and launches a node with it.
+func (r *rig) serve(ctx context.Context, ended func(error), config, console string) (process, error) {
+	_, port, _ := net.SplitHostPort(console)
+	file := filepath.Join(r.dir, port+".yaml")
+	if err := os.WriteFile(file, fmt.Appendf([]byte(config), "redis: {url: %q}\nhttp: {listen: %q}\n", r.redisURL, console), 0o600); err != nil {
+		return process{}, err
+	}
+	return r.launch(ctx, ended, r.Program, "serve", "--config", file)
 }
 
 // fetch reads from the node's console.

@@ -25,6 +25,7 @@ type standIn struct {
 	groups   int
 
 	// On the loop.
+	nodes     int // that share the calls
 	placed    int
 	settingUp int
 	open      int
@@ -42,12 +43,13 @@ type tally struct {
 }
 
 func listen() (*m3ua.Linkset, error) {
-	quiet := slog.New(slog.DiscardHandler)
-	return m3ua.New(m3ua.Config{PointCode: network.STPPointCode, Links: []m3ua.Link{network.Listening("127.0.0.1:0")}, Log: quiet, Faults: fault.NewLog(quiet)})
+	quiet, links := slog.New(slog.DiscardHandler), []m3ua.Link{network.Listening("127.0.0.1:0"), network.Listening("127.0.0.1:0")}
+	links[secondNode].RemotePointCode = secondNode.pointCode()
+	return m3ua.New(m3ua.Config{PointCode: network.STPPointCode, Links: links, Log: quiet, Faults: fault.NewLog(quiet)})
 }
 
 func newNetwork(groups int) (n *standIn, err error) {
-	n = &standIn{loop: loop.New(), groups: groups}
+	n = &standIn{loop: loop.New(), groups: groups, nodes: 1}
 	if n.link, err = listen(); err != nil {
 		return nil, err
 	}
@@ -80,8 +82,10 @@ func (n *standIn) Send(t m3ua.Transfer) error {
 }
 
 // Relay implements [sccp.MTP].
-func (n *standIn) Relay(m3ua.PointCode, uint8) (m3ua.PointCode, error) {
-	return network.SCPPointCode, nil
+func (n *standIn) Relay(via m3ua.PointCode, _ uint8) (m3ua.PointCode, error) { return via, nil }
+
+func (n *standIn) awaitNode(ctx context.Context, of node) error {
+	return await(ctx, "the SCP's link", time.Hour, func() bool { return n.link.Status()[of].State == m3ua.Active })
 }
 
 func (n *standIn) messages() uint64 {

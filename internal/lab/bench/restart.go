@@ -1,0 +1,77 @@
+package bench
+
+import (
+	"context"
+	"time"
+
+	"twinscp/internal/lab/network"
+	"twinscp/internal/multisim/number"
+	"twinscp/internal/ss7/m3ua"
+)
+
+// node is one of the two SCPs that the stand-in has a link for.
+type node int
+
+const (
+	firstNode node = iota
+	secondNode
+)
+
+func (n node) pointCode() m3ua.PointCode { return network.SCPPointCode + m3ua.PointCode(n) }
+
+func (n node) title() number.E164 {
+	if n == firstNode {
+		return network.SCPTitle
+	}
+	return network.Sample.TitleAt(n.pointCode())
+}
+
+// measureRestart has a second node take every other call, and restarts it.
+func (b *bench) measureRestart(ctx context.Context) error {
+	if !b.Restart {
+		return nil
+	}
+	stop, err := b.startSecond(ctx)
+	defer func() { stop() }()
+	if err != nil {
+		return err
+	}
+	b.report.Restart, err = b.measure(ctx, ringTime, false, func() (err error) {
+		load, end := context.WithCancel(context.WithoutCancel(ctx))
+		go func() {
+			defer end()
+			time.Sleep(b.Phase / 2)
+			began := time.Now()
+			stop()
+			stop, err = b.startSecond(ctx)
+			b.report.RestartSeconds = time.Since(began).Seconds()
+			time.Sleep(b.Phase / 2)
+		}()
+		b.network.offer(load, b.Rate, 24*time.Hour)
+		return err
+	})
+	return err
+}
+
+// startSecond returns once the node takes calls. To stop it, the stand-in first does what an STP does when a node withdraws.
+func (b *bench) startSecond(ctx context.Context) (stop func(), err error) {
+	share := func(nodes int) { b.network.loop.Do(func() { b.network.nodes = nodes }) }
+	running, signal := context.WithCancel(ctx)
+	alive, ended := context.WithCancelCause(ctx)
+	stop = func() {
+		share(1)
+		time.Sleep(ringTime) // as node.withdraw_time does
+		signal()
+		<-alive.Done()
+	}
+	console, err := freeAddress(running)
+	if err == nil {
+		_, err = b.serve(running, ended, b.configOf(secondNode), console)
+	}
+	if err != nil {
+		ended(err)
+	} else if err = b.network.awaitNode(alive, secondNode); err == nil {
+		share(2)
+	}
+	return stop, err
+}
