@@ -39,11 +39,11 @@ func serve(ctx context.Context, path string, stderr io.Writer) error {
 	if c.Redis.URL == store.Embedded && c.Redis.Dir == "" {
 		log.Warn(store.NothingKept)
 	}
+	boundGarbage()
 	n, err := node.Start(ctx, c, node.Options{Log: log.Logger})
 	if err != nil {
 		return err
 	}
-	go boundGarbage(ctx)
 	for {
 		select {
 		case <-hangUps:

@@ -2,20 +2,18 @@ package store
 
 import "strconv"
 
-// digits is a number or an IMSI as the key of a map that has no pointers. A leading 1 keeps its zeros.
-// Anything else is 0, under which nothing is kept.
-type digits uint64
-
-func keyOf[T ~string](text T) digits {
+// keyOf makes a key of a number or an IMSI. A leading 1 keeps its zeros. Anything else is 0, under which nothing is kept.
+func keyOf[T ~string](text T) uint64 {
 	const fits = 18
-	key := digits(1)
+	key := uint64(1)
 	for i := range len(text) {
 		if text[i]-'0' > 9 || i == fits {
 			return 0
 		}
-		key = 10*key + digits(text[i]-'0')
+		key = 10*key + uint64(text[i]-'0')
 	}
 	return key
 }
 
-func (d digits) String() string { return strconv.FormatUint(uint64(d), 10)[1:] }
+// digitsOf is the reverse of keyOf.
+func digitsOf(key uint64) string { return strconv.FormatUint(key, 10)[1:] }

@@ -189,8 +189,8 @@ func (s *Store) Group(ctx context.Context, shared number.E164) (*subscriber.Grou
 }
 
 func decodeGroup(value string) (*subscriber.Group, error) {
-	g := new(subscriber.Group)
-	if err := json.Unmarshal([]byte(value), g); err != nil {
+	g, err := subscriber.DecodeGroup(value)
+	if err != nil {
 		return nil, err
 	}
 	return g, g.Check()

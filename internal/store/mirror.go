@@ -2,9 +2,9 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"iter"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -13,6 +13,7 @@ import (
 	"twinscp/internal/loop"
 	"twinscp/internal/multisim/number"
 	"twinscp/internal/multisim/subscriber"
+	"twinscp/internal/store/dense"
 	"twinscp/rules"
 )
 
@@ -22,7 +23,11 @@ const (
 	FaultDamaged fault.Kind = "store_damaged_value"
 )
 
-const refreshInterval = 200 * time.Millisecond
+const (
+	refreshInterval = 200 * time.Millisecond
+	// parts keeps each change short: even of ten million groups, it copies ten thousand at most.
+	parts = 1024
+)
 
 // Mirror holds in memory all that calls need, so that no call waits for Redis or fails without it.
 // The tables that it returns are shared, and must not be changed. It is safe for concurrent use.
@@ -34,24 +39,20 @@ type Mirror struct {
 
 	mu               sync.RWMutex
 	tables, steering map[string]*Version
-	groups           map[digits]subscriber.PackedGroup
-	imsis, msisdns   simIndex
-	profiles         [Shards]map[digits]subscriber.PackedProfile
+	groups           *dense.Map[subscriber.PackedGroup]
+	profiles         [Shards]*dense.Map[subscriber.PackedProfile]
+	sims             dense.Index // from an IMSI or an own number to the shared one. While an import moves a SIM, two groups may have it
 }
 
 // NewMirror returns an empty mirror. Refresh fills it.
 func NewMirror(s *Store, faults *fault.Log) *Mirror {
-	m := &Mirror{
-		store: s, faults: faults, tables: map[string]*Version{}, steering: map[string]*Version{}, groups: map[digits]subscriber.PackedGroup{},
-		imsis: newSIMIndex(), msisdns: newSIMIndex(),
-	}
-	for i := range m.profiles {
-		m.profiles[i] = map[digits]subscriber.PackedProfile{}
-		fields := func() []string { return fieldsOf(&m.mu, m.profiles[i]) }
-		m.followers = append(m.followers, &follower{table: shards[i].profiles, apply: m.applyProfile, fields: fields})
+	m := &Mirror{store: s, faults: faults, tables: map[string]*Version{}, steering: map[string]*Version{}, groups: dense.NewMap[subscriber.PackedGroup](parts)}
+	for i := range shards {
+		m.profiles[i] = dense.NewMap[subscriber.PackedProfile](parts / Shards)
+		m.followers = append(m.followers, &follower{table: shards[i].profiles, apply: m.applyProfile, fields: numbersOf(&m.mu, m.profiles[i])})
 	}
 	m.followers = append(m.followers, m.followVersions(tables, m.tables), m.followVersions(steeringTables, m.steering))
-	m.followers = append(m.followers, &follower{table: groups, apply: m.applyGroup, fields: func() []string { return fieldsOf(&m.mu, m.groups) }})
+	m.followers = append(m.followers, &follower{table: groups, apply: m.applyGroup, fields: numbersOf(&m.mu, m.groups)})
 	return m
 }
 
@@ -90,33 +91,32 @@ func (m *Mirror) Follow(ctx context.Context) {
 func (m *Mirror) Group(shared number.E164) *subscriber.Group {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	return m.groups[keyOf(shared)].Unpack()
+	return m.groups.Get(keyOf(shared)).Unpack()
 }
 
 // Groups yields every group, in no order. It holds no lock while the caller works, so calls never wait for it.
 func (m *Mirror) Groups() iter.Seq[*subscriber.Group] {
 	return func(yield func(*subscriber.Group) bool) {
-		m.mu.RLock()
-		for _, g := range m.groups {
-			m.mu.RUnlock()
+		for _, g := range entriesOf(&m.mu, m.groups) {
 			if !yield(g.Unpack()) {
 				return
 			}
-			m.mu.RLock()
 		}
-		m.mu.RUnlock()
 	}
 }
 
 // GroupOf returns the group that has a SIM, and the SIM's position, or nil. The MSISDN counts only without an IMSI.
 func (m *Mirror) GroupOf(imsi number.IMSI, msisdn number.E164) (*subscriber.Group, int) {
+	key, isIt := keyOf(imsi), func(s subscriber.SIM) bool { return s.IMSI == imsi }
+	if imsi == "" {
+		key, isIt = keyOf(msisdn), func(s subscriber.SIM) bool { return s.MSISDN == msisdn }
+	}
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	if g := m.groups[m.imsis.owners[keyOf(imsi)]].Unpack(); g != nil {
-		return g, slices.IndexFunc(g.SIMs, func(s subscriber.SIM) bool { return s.IMSI == imsi })
-	}
-	if g := m.groups[m.msisdns.owners[keyOf(msisdn)]].Unpack(); g != nil && imsi == "" {
-		return g, g.IndexOf(msisdn)
+	for _, shared := range append(slices.Collect(m.sims.Candidates(key)), key) {
+		if g := m.groups.Get(shared).Unpack(); g != nil && slices.ContainsFunc(g.SIMs, isIt) {
+			return g, slices.IndexFunc(g.SIMs, isIt)
+		}
 	}
 	return nil, 0
 }
@@ -125,7 +125,7 @@ func (m *Mirror) GroupOf(imsi number.IMSI, msisdn number.E164) (*subscriber.Grou
 func (m *Mirror) Profile(shared number.E164) subscriber.PackedProfile {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	return m.profiles[ShardOf(shared)][keyOf(shared)]
+	return m.profiles[ShardOf(shared)].Get(keyOf(shared))
 }
 
 // Version returns the live version of a table, or nil.
@@ -144,12 +144,19 @@ func (m *Mirror) Table(name string) (*rules.Table, int) {
 }
 
 // TableNames returns them in order.
-func (m *Mirror) TableNames() []string {
-	return slices.Sorted(slices.Values(fieldsOf(&m.mu, m.tables)))
+func (m *Mirror) TableNames() []string { return m.namesOf(m.tables) }
+
+func (m *Mirror) namesOf(live map[string]*Version) []string {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	return slices.Sorted(maps.Keys(live))
 }
 
 func (m *Mirror) followVersions(t table, live map[string]*Version) *follower {
-	return &follower{table: t, apply: func(name, value string) { m.applyVersion(live, name, value) }, fields: func() []string { return fieldsOf(&m.mu, live) }}
+	return &follower{
+		table: t, apply: func(name, value string) { m.applyVersion(live, name, value) },
+		fields: func(yield func(string) bool) { slices.Values(m.namesOf(live))(yield) },
+	}
 }
 
 func (m *Mirror) applyVersion(live map[string]*Version, name, value string) {
@@ -170,7 +177,7 @@ func (m *Mirror) applyVersion(live map[string]*Version, name, value string) {
 func (m *Mirror) Len() int {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	return len(m.groups)
+	return m.groups.Len()
 }
 
 func (m *Mirror) applyGroup(field, value string) {
@@ -185,49 +192,73 @@ func (m *Mirror) applyGroup(field, value string) {
 	if m.observer != nil {
 		m.observer(number.E164(field), g)
 	}
+	var packed subscriber.PackedGroup
+	shared := keyOf(field)
+	if g != nil && shared != 0 {
+		packed = g.Pack()
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	shared := keyOf(field)
-	if old := m.groups[shared].Unpack(); old != nil {
-		for _, sim := range old.SIMs {
-			m.imsis.release(keyOf(sim.IMSI), shared)
-			m.msisdns.release(keyOf(sim.MSISDN), shared)
-		}
+	if old := m.groups.Set(shared, packed); old != packed {
+		index(old.Unpack(), shared, m.sims.Remove)
+		index(g, shared, m.sims.Add)
 	}
-	if g == nil || shared == 0 { // only then, or Groups could miss it
-		delete(m.groups, shared)
+}
+
+// index visits the keys of a group's SIMs, but not the shared number, which leads to the group by itself.
+func index(g *subscriber.Group, shared uint64, visit func(key, shared uint64)) {
+	if g == nil {
 		return
 	}
-	m.groups[shared] = g.Pack()
 	for _, sim := range g.SIMs {
-		m.imsis.claim(keyOf(sim.IMSI), shared)
-		m.msisdns.claim(keyOf(sim.MSISDN), shared)
+		if visit(keyOf(sim.IMSI), shared); keyOf(sim.MSISDN) != shared {
+			visit(keyOf(sim.MSISDN), shared)
+		}
 	}
 }
 
 func (m *Mirror) applyProfile(field, value string) {
-	shared, profile := number.E164(field), subscriber.Standing{}
-	if value != "" {
-		if err := json.Unmarshal([]byte(value), &profile); err != nil {
+	var packed subscriber.PackedProfile // if it stays empty, calls read the profile from the HLR
+	shared := number.E164(field)
+	if value != "" && keyOf(shared) != 0 {
+		if profile, err := subscriber.DecodeStanding(value); err != nil {
 			m.faults.Report(FaultDamaged, fmt.Errorf("the profile of group %s: %w", field, err))
-			value = "" // so calls read it from the HLR
+		} else {
+			packed = profile.Pack()
 		}
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if value == "" {
-		delete(m.profiles[ShardOf(shared)], keyOf(shared))
-	} else {
-		m.profiles[ShardOf(shared)][keyOf(shared)] = profile.Pack()
+	m.profiles[ShardOf(shared)].Set(keyOf(shared), packed)
+}
+
+// entriesOf holds the lock only while it copies a part. It yields once each entry that is there throughout.
+func entriesOf[V ~string](mu *sync.RWMutex, m *dense.Map[V]) iter.Seq2[uint64, V] {
+	return func(yield func(uint64, V) bool) {
+		var keys []uint64
+		var values []V
+		for part := range m.Parts() {
+			keys, values = keys[:0], values[:0]
+			mu.RLock()
+			for key, value := range m.Part(part) {
+				keys, values = append(keys, key), append(values, value)
+			}
+			mu.RUnlock()
+			for i, key := range keys {
+				if !yield(key, values[i]) {
+					return
+				}
+			}
+		}
 	}
 }
 
-func fieldsOf[K string | digits, V any](mu *sync.RWMutex, m map[K]V) []string {
-	mu.RLock()
-	defer mu.RUnlock()
-	fields := make([]string, 0, len(m))
-	for k := range m {
-		fields = append(fields, fmt.Sprint(k))
+func numbersOf[V ~string](mu *sync.RWMutex, m *dense.Map[V]) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for key := range entriesOf(mu, m) {
+			if !yield(digitsOf(key)) {
+				return
+			}
+		}
 	}
-	return fields
 }

@@ -3,6 +3,7 @@ package store_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -67,14 +68,28 @@ func TestAddingNeverOverwritesOrSteals(t *testing.T) {
 func TestAMirrorThatFallsBehindTheFeedReadsEverything(t *testing.T) {
 	s := open(t, testenv.NewRedis(t).Start().URL())
 	m := store.NewMirror(s, Faults())
+	gone := group(50000, 1, 50001)
+	add(t, s, gone)
 	Must(t, m.Refresh(t.Context()))
+	Must(t, s.ChangeGroup(t.Context(), &gone, nil, store.Entry{}))
 	var many []subscriber.Group
 	for i := range 12000 {
 		many = append(many, group(2*i, 2*i+1))
 	}
 	add(t, s, many...)
 	Must(t, m.Refresh(t.Context()))
-	Equal(t, m.Len(), len(many))
+	Equal(t, []int{m.Len(), len(slices.Collect(m.Groups()))}, []int{len(many), len(many)})
+	for _, want := range many {
+		for at, sim := range want.SIMs {
+			byIMSI, i := m.GroupOf(sim.IMSI, "")
+			byNumber, j := m.GroupOf("", sim.MSISDN)
+			if byIMSI == nil || byNumber == nil || !want.Equal(byIMSI) || !want.Equal(byNumber) || i != at || j != at {
+				t.Fatalf("%v leads to %v and %v", sim, byIMSI, byNumber)
+			}
+		}
+	}
+	left, _ := m.GroupOf(gone.SIMs[2].IMSI, many[0].Number)
+	Equal(t, left, nil)
 }
 
 func TestMemoryOutlivesTheStore(t *testing.T) {

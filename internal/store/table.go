@@ -2,6 +2,10 @@ package store
 
 import (
 	"context"
+	"hash/maphash"
+	"iter"
+	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/redis/go-redis/v9"
@@ -43,10 +47,11 @@ const pageSize = 1000
 // follower keeps a copy of one table up to date.
 type follower struct {
 	table
-	apply  func(field, value string)
-	fields func() []string // those in the copy
+	apply  func(field, value string) // safe for concurrent use
+	fields iter.Seq[string]          // those in the copy
 
 	mu   sync.Mutex
+	read bool   // a load has begun, so the copy may have fields
 	seen uint64 // the feed's version when it was last read to its end
 	last string // the ID of the last entry applied; empty before the first load
 }
@@ -60,36 +65,67 @@ func (f *follower) load(ctx context.Context, s *Store) error {
 	if err != nil {
 		return err
 	}
-	stale := map[string]bool{}
-	for _, field := range f.fields() {
-		stale[field] = true
-	}
-	err = s.scan(ctx, f.hash, func(field, value string) {
-		delete(stale, field)
-		f.apply(field, value)
+	// Hashes tell the fields that have gone, in a tenth of the memory that their names would take.
+	var present []uint64
+	seed, hadAny := maphash.MakeSeed(), f.read
+	f.read = true
+	err = f.applyAll(ctx, s, func(field string) {
+		if hadAny {
+			present = append(present, maphash.String(seed, field))
+		}
 	})
 	if err != nil {
 		return err
 	}
-	for field := range stale {
-		f.apply(field, "")
+	if slices.Sort(present); hadAny {
+		for field := range f.fields {
+			if _, found := slices.BinarySearch(present, maphash.String(seed, field)); !found {
+				f.apply(field, "")
+			}
+		}
 	}
 	f.last = head
 	return nil
 }
 
-// scan visits every field of a hash, a page at a time.
-func (s *Store) scan(ctx context.Context, hash string, visit func(field, value string)) (err error) {
+// maxDecoders is about as many as one Redis can keep busy.
+const maxDecoders = 4
+
+// applyAll decodes pages on several cores, while the next one is on its way.
+func (f *follower) applyAll(ctx context.Context, s *Store, note func(field string)) error {
+	var decoders sync.WaitGroup
+	defer decoders.Wait()
+	places := make(chan struct{}, min(maxDecoders, runtime.GOMAXPROCS(0)))
+	return s.scanPages(ctx, f.hash, func(page []string) {
+		visitPairs(page, func(field, _ string) { note(field) })
+		places <- struct{}{}
+		decoders.Go(func() {
+			visitPairs(page, f.apply)
+			<-places
+		})
+	})
+}
+
+// scan visits every field of a hash.
+func (s *Store) scan(ctx context.Context, hash string, visit func(field, value string)) error {
+	return s.scanPages(ctx, hash, func(page []string) { visitPairs(page, visit) })
+}
+
+func (s *Store) scanPages(ctx context.Context, hash string, visit func(page []string)) (err error) {
 	for cursor, more := uint64(0), true; more; more = cursor != 0 {
 		var page []string
 		if page, cursor, err = s.client.HScan(ctx, hash, cursor, "", pageSize).Result(); err != nil {
 			return err
 		}
-		for i := 0; i+1 < len(page); i += 2 {
-			visit(page[i], page[i+1])
-		}
+		visit(page)
 	}
 	return nil
+}
+
+func visitPairs(page []string, visit func(field, value string)) {
+	for i := 0; i+1 < len(page); i += 2 {
+		visit(page[i], page[i+1])
+	}
 }
 
 // catchUp applies the changes since the last one seen. If that one is gone, so may others be: the

@@ -3,6 +3,8 @@ package subscriber
 import (
 	"encoding/json"
 	"fmt"
+	"strconv"
+	"strings"
 
 	"twinscp/internal/multisim/number"
 	"twinscp/internal/multisim/ss"
@@ -10,19 +12,25 @@ import (
 
 // These are the stored forms, which docs/redis.md describes.
 
-const keyFormat = "%02x:%04x"
-
 // MarshalText returns the ss-Code and the basic service group in hexadecimal, as in 29:0310.
 func (k Key) MarshalText() ([]byte, error) {
-	return fmt.Appendf(nil, keyFormat, uint8(k.Service), uint16(k.Group)), nil
+	return fmt.Appendf(nil, "%02x:%04x", uint8(k.Service), uint16(k.Group)), nil
 }
 
 // UnmarshalText is the reverse of MarshalText.
 func (k *Key) UnmarshalText(text []byte) error {
-	if _, err := fmt.Sscanf(string(text), keyFormat, &k.Service, &k.Group); err != nil {
-		return fmt.Errorf("%q is not the key of a setting: %w", text, err)
+	key, valid := parseKey(string(text))
+	if *k = key; !valid {
+		return fmt.Errorf("%q is not the key of a setting", text)
 	}
 	return nil
+}
+
+func parseKey(text string) (_ Key, valid bool) {
+	service, group, _ := strings.Cut(text, ":")
+	code, badCode := strconv.ParseUint(service, 16, 8)
+	basic, badGroup := strconv.ParseUint(group, 16, 16)
+	return Key{ss.Code(code), ss.BasicService(basic)}, badCode == nil && badGroup == nil
 }
 
 type storedSetting struct {

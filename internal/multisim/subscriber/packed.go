@@ -10,8 +10,7 @@ import (
 	"twinscp/internal/multisim/ss"
 )
 
-// A node holds millions of groups and profiles. Packed, each is one small string, with nothing for the garbage
-// collector to follow. The layout is never stored.
+// A node holds millions of groups and profiles. Packed, each is one small string. The layout is never stored.
 type (
 	// PackedGroup is a [Group].
 	PackedGroup string
@@ -19,35 +18,30 @@ type (
 	PackedProfile string
 )
 
-func appendText[T ~string](dst []byte, text T) []byte {
-	return append(binary.BigEndian.AppendUint32(dst, uint32(len(text))), text...)
-}
-
-func flag(set bool) byte {
-	if set {
-		return 1
-	}
-	return 0
-}
-
-// unpacker reads from the front of a string, and copies nothing.
-type unpacker string
-
-func (u *unpacker) take(n int) (front string) {
-	front, *u = string((*u)[:n]), (*u)[n:]
-	return front
-}
-
-func (u *unpacker) octet() byte  { return u.take(1)[0] }
-func (u *unpacker) text() string { return u.take(int(binary.BigEndian.Uint32([]byte(u.take(4))))) }
+// The flags before a packed SIM.
+const (
+	isSilent = 1 << iota
+	hasOwnBarrings
+	getsSMS
+	hasSharedNumber
+	hasName
+	hasSilencing
+)
 
 // Pack returns the group in little memory.
 func (g *Group) Pack() PackedGroup {
-	b := appendText(appendText([]byte{byte(len(g.SIMs))}, g.Number), g.Table)
+	b := appendText(appendText(append(make([]byte, 0, 128), byte(len(g.SIMs))), g.Number), g.Table)
 	for _, sim := range g.SIMs {
-		b = append(appendText(appendText(appendText(b, sim.MSISDN), sim.IMSI), sim.Name), flag(sim.Silent)|flag(sim.OwnBarrings)<<1|flag(sim.SMS)<<2|flag(sim.Silenced != Silencing{})<<3)
-		if sim.Silenced != (Silencing{}) {
-			b = binary.BigEndian.AppendUint64(appendText(b, sim.Silenced.By), uint64(sim.Silenced.At.Unix()))
+		flags := flag(sim.Silent, isSilent) | flag(sim.OwnBarrings, hasOwnBarrings) | flag(sim.SMS, getsSMS) |
+			flag(sim.MSISDN == g.Number, hasSharedNumber) | flag(sim.Name != "", hasName) | flag(sim.Silenced != Silencing{}, hasSilencing)
+		if b = appendText(append(b, flags), sim.IMSI); flags&hasSharedNumber == 0 {
+			b = appendText(b, sim.MSISDN)
+		}
+		if flags&hasName != 0 {
+			b = appendText(b, sim.Name)
+		}
+		if flags&hasSilencing != 0 {
+			b = binary.AppendUvarint(appendText(b, sim.Silenced.By), uint64(sim.Silenced.At.Unix()))
 		}
 	}
 	return PackedGroup(b)
@@ -58,34 +52,49 @@ func (p PackedGroup) Unpack() *Group {
 	if p == "" {
 		return nil
 	}
-	u := unpacker(p)
-	g := &Group{SIMs: make([]SIM, u.octet()), Number: number.E164(u.text()), Table: u.text()}
+	u, room := unpacker(p), new(strings.Builder)
+	room.Grow(2 * min(len(p), 16*int(p[0])))
+	g := &Group{SIMs: make([]SIM, u.octet()), Number: number.E164(u.text().in(room)), Table: u.text().in(room)}
 	for i := range g.SIMs {
-		msisdn, imsi, name, flags := u.text(), u.text(), u.text(), u.octet()
-		g.SIMs[i] = SIM{number.E164(msisdn), number.IMSI(imsi), name, flags&1 != 0, flags&2 != 0, flags&4 != 0, Silencing{}}
-		if flags&8 != 0 {
-			g.SIMs[i].Silenced = Silencing{u.text(), time.Unix(int64(binary.BigEndian.Uint64([]byte(u.take(8)))), 0).UTC()}
+		sim, flags := &g.SIMs[i], u.octet()
+		sim.Silent, sim.OwnBarrings, sim.SMS = flags&isSilent != 0, flags&hasOwnBarrings != 0, flags&getsSMS != 0
+		if sim.IMSI, sim.MSISDN = number.IMSI(u.text().in(room)), g.Number; flags&hasSharedNumber == 0 {
+			sim.MSISDN = number.E164(u.text().in(room))
+		}
+		if flags&hasName != 0 {
+			sim.Name = u.text().in(room)
+		}
+		if flags&hasSilencing != 0 {
+			sim.Silenced = Silencing{u.text().in(room), time.Unix(int64(u.uvarint()), 0).UTC()}
 		}
 	}
 	return g
 }
 
-func (k Key) packed() [3]byte { return [3]byte{byte(k.Service), byte(k.Group >> 8), byte(k.Group)} }
+// The flags after a packed setting's key. Its mark comes above them.
+const (
+	isActive   = 1 << iota
+	hasDetails // more than an international number
+	markShift  = iota
+)
 
 // Pack returns the standing in little memory: what has not been read, the operator's barring, the closed SIMs, and then the settings.
 func (s *Standing) Pack() PackedProfile {
-	b := []byte{byte(len(s.Unread))}
+	b := append(make([]byte, 0, 128), byte(len(s.Unread)))
 	for _, code := range s.Unread {
 		b = append(b, byte(code))
 	}
-	b = append(binary.BigEndian.AppendUint32(b, uint32(s.Operator)), byte(len(s.Closed)))
+	b = append(binary.AppendUvarint(b, uint64(s.Operator)), byte(len(s.Closed)))
 	for _, c := range s.Closed[:byte(len(s.Closed))] {
 		b = appendText(binary.BigEndian.AppendUint16(b, uint16(c.Group)), c.SIM)
 	}
 	for k, v := range s.Profile {
-		key := k.packed()
-		b = append(append(b, key[:]...), flag(v.Active)|byte(s.Marks[k])<<1, byte(v.To.Nature), v.NoReplyTime, byte(v.CLIRMode))
-		b = appendText(appendText(b, v.To.Digits), v.Subaddress)
+		details := v.To.Nature != number.International || v.NoReplyTime != 0 || v.CLIRMode != 0 || v.Subaddress != ""
+		b = binary.BigEndian.AppendUint16(append(b, byte(k.Service)), uint16(k.Group))
+		b = appendText(append(b, flag(v.Active, isActive)|flag(details, hasDetails)|byte(s.Marks[k])<<markShift), v.To.Digits)
+		if details {
+			b = appendText(append(b, byte(v.To.Nature), v.NoReplyTime, byte(v.CLIRMode)), v.Subaddress)
+		}
 	}
 	return PackedProfile(b)
 }
@@ -96,8 +105,8 @@ var nothingRead = (&Standing{Imposed: Imposed{Unread: CallServices}}).Pack()
 // head returns the fields before the closed SIMs, and the rest.
 func (p PackedProfile) head() (unread string, operator ss.OperatorBarring, rest unpacker) {
 	rest = unpacker(cmp.Or(p, nothingRead))
-	unread = rest.take(int(rest.octet()))
-	return unread, ss.OperatorBarring(binary.BigEndian.Uint32([]byte(rest.take(4)))), rest
+	unread, operator = rest.take(int(rest.octet())), ss.OperatorBarring(rest.uvarint())
+	return unread, operator, rest
 }
 
 func (u *unpacker) basicService() ss.BasicService {
@@ -106,13 +115,26 @@ func (u *unpacker) basicService() ss.BasicService {
 
 func (u *unpacker) closed() Closed {
 	group := u.basicService()
-	return Closed{number.E164(u.text()), group}
+	return Closed{number.E164(u.text().String()), group}
 }
 
-func (u *unpacker) setting() (Key, Setting, Mark) {
-	key, fixed := Key{ss.Code(u.octet()), u.basicService()}, u.take(4)
-	to := number.Number{Digits: u.text(), Nature: number.Nature(fixed[1])}
-	return key, Setting{fixed[0]&1 != 0, to, u.text(), fixed[2], ss.CLIRMode(fixed[3])}, Mark(fixed[0] >> 1)
+func (u *unpacker) key() Key { return Key{ss.Code(u.octet()), u.basicService()} }
+
+func (u *unpacker) setting() (Setting, Mark) {
+	flags := u.octet()
+	s := Setting{Active: flags&isActive != 0, To: number.Number{Digits: u.text().String(), Nature: number.International}}
+	if flags&hasDetails != 0 {
+		s.To.Nature, s.NoReplyTime, s.CLIRMode, s.Subaddress = number.Nature(u.octet()), u.octet(), ss.CLIRMode(u.octet()), u.text().String()
+	}
+	return s, Mark(flags >> markShift)
+}
+
+func (u *unpacker) skipSetting() {
+	flags := u.octet()
+	if u.text(); flags&hasDetails != 0 {
+		u.take(3)
+		u.text()
+	}
 }
 
 // Unpack returns a new standing.
@@ -126,7 +148,8 @@ func (p PackedProfile) Unpack() *Standing {
 		s.Closed = append(s.Closed, u.closed())
 	}
 	for u != "" {
-		key, setting, mark := u.setting()
+		key := u.key()
+		setting, mark := u.setting()
 		s.Profile[key] = setting
 		s.mark(key, mark)
 	}
@@ -162,9 +185,9 @@ func (p PackedProfile) For(code ss.Code, call ss.BasicService) (Setting, Mark) {
 	for range u.octet() {
 		u.closed()
 	}
-	for wanted := keyFor(code, call); u != ""; {
-		if key, setting, mark := u.setting(); key == wanted {
-			return setting, mark
+	for wanted := keyFor(code, call); u != ""; u.skipSetting() {
+		if u.key() == wanted {
+			return u.setting()
 		}
 	}
 	return Setting{}, 0
