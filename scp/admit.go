@@ -49,7 +49,7 @@ func (s *Service) newCall(trigger *camel.InitialDP, group *subscriber.Group, cal
 		faults.Report(faultNoTable, group.CheckTable(table))
 		return nil, "the group's table is missing or too narrow"
 	}
-	c = &call{settings: s.settings, trigger: trigger, called: called, version: version, facts: policy.Call{
+	c = &call{settings: s.settings, trigger: essentials(trigger), called: called, version: version, facts: policy.Call{
 		Settings: s.policy, Group: group, Table: table, Profile: s.directory.Profile(group.Number),
 		Caller: plan.E164(trigger.Calling), Withheld: withheld(trigger), At: s.client.Stack.Loop.Now(), Service: trigger.Service(),
 		Diversions: trigger.Redirection.Counter, DiversionBanned: trigger.Diversion == camel.DiversionNotAllowed,
@@ -59,6 +59,10 @@ func (s *Service) newCall(trigger *camel.InitialDP, group *subscriber.Group, cal
 		c.facts.Diverting = 1 << max(0, group.IndexOf(called))
 	}
 	return c, ""
+}
+
+func essentials(a *camel.InitialDP) trigger {
+	return trigger{a.Phase, a.Offered, a.Redirection, cmp.Or(usable(a.OriginalCalled), usable(a.Redirecting))}
 }
 
 // withheld reports whether the called party would see no number.

@@ -20,7 +20,7 @@ func (c *call) forward(d *policy.Decision) {
 	if d.HideRedirecting { // Q.732.2
 		connect.Redirecting.Presentation, connect.Redirection.Indicator = number.Restricted, camel.CallDivertedRestricted
 	}
-	connect.OriginalCalled = cmp.Or(usable(c.trigger.OriginalCalled), usable(c.trigger.Redirecting), connect.Redirecting)
+	connect.OriginalCalled = cmp.Or(c.trigger.FirstCalled, connect.Redirecting)
 	ops := []camel.Argument{connect}
 	if c.stage != querying { // the ban on our legs may have stayed with the call
 		if ops = append(ops, disarm(abandonEvent)); c.facts.CanBanDiversion {

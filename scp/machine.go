@@ -42,7 +42,7 @@ const (
 // call is the state machine of one incoming call. It takes events and returns instructions, and has no socket, store or clock.
 type call struct {
 	settings *Settings
-	trigger  *camel.InitialDP
+	trigger  trigger
 	called   number.E164 // the group's number that leg 2 is on its way to
 	version  int         // of the table, which stays the one that the call began with
 
@@ -62,6 +62,15 @@ type call struct {
 	verdict    trace.Verdict
 
 	out []instruction
+}
+
+// trigger is what a call needs of its InitialDP later on.
+type trigger struct {
+	Phase       camel.Phase
+	Offered     camel.Functionalities
+	Redirection camel.Redirection
+	// FirstCalled is the number that an earlier diversion began at, if that is known.
+	FirstCalled number.Number
 }
 
 // event is something that happened to a call.
@@ -119,14 +128,13 @@ const (
 	timers
 )
 
-// handle returns the instructions that follow from e. They are valid until the next event.
-func (c *call) handle(e event) []instruction {
-	clear(c.out)
-	c.out = c.out[:0]
-	if c.stage != over {
+// handle appends the instructions that follow from e.
+func (c *call) handle(e event, out []instruction) []instruction {
+	if c.out = out; c.stage != over {
 		e.happen(c)
 	}
-	return c.out
+	out, c.out = c.out, nil
+	return out
 }
 
 func (c *call) do(i instruction) { c.out = append(c.out, i) }

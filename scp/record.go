@@ -2,65 +2,70 @@ package scp
 
 import (
 	"twinscp/internal/multisim/policy"
+	"twinscp/internal/multisim/subscriber"
 	"twinscp/internal/ss7/camel"
 	"twinscp/internal/ss7/sccp"
 	"twinscp/internal/trace"
-	"twinscp/rules"
 )
 
 // How a session writes its call's record.
 
 // Observe implements [tcap.Observer] for all of a call's dialogues.
 func (s *session) Observe(u *sccp.Unitdata, sent bool) {
-	if s.recording != nil {
-		s.recording.Observe(u, sent)
-	}
-}
-
-func (s *session) recordTrigger(trigger *camel.InitialDP) {
-	r, plan := s.recording, s.service.settings.Plan
-	r.Number, r.Caller = plan.E164(trigger.Called), string(plan.E164(trigger.Calling))
-	if r.Withheld = withheld(trigger); isOutgoing(trigger) {
-		r.Kind, r.Number, r.Dialled = trace.Outgoing, "", dialled(trigger).String()
+	if s.tape.Running() {
+		s.tape.Observe(u, sent)
 	}
 }
 
 // recordProgress notes the time of what the last event has changed. It runs before the event's instructions do.
 func (s *session) recordProgress() {
-	r, c := s.recording, s.call
-	if r.Later {
+	c := s.call
+	if s.later {
 		return
 	}
-	now := max(r.Elapsed(), 1)
 	if c.stage != querying || c.row.Row != 0 {
-		r.Decided(&c.facts, c.version, rules.Answer{Decision: c.row, Stages: c.stages})
+		s.progress.Decided(&s.tape, &c.facts, c.version, c.row, c.stages)
 	}
-	for i := range r.SIMs {
-		sim, l := &r.SIMs[i], c.legs[i]
-		if l.state != unused && sim.Leg.From == 0 {
-			sim.Leg.From = now
-		}
+	for i, l := range c.legs {
 		if l.alive() && l.result == "" && c.stage == over {
 			l.result = policy.LegCancelled
 		}
-		if l.result != sim.Result {
-			sim.Result, sim.Leg.To = l.result, now
+		if l.state != unused {
+			s.progress.Rung(&s.tape, i, l.result)
 		}
 	}
 }
 
+// recordPass records a call that the service has no part in. The group is nil unless one of its SIMs makes the call.
+func (s *session) recordPass(trigger *camel.InitialDP, group *subscriber.Group, because string) {
+	r, plan := s.tape.Recording(), s.service.settings.Plan
+	r.Kind, r.Number, r.Caller = trace.Incoming, plan.E164(trigger.Called), string(plan.E164(trigger.Calling))
+	if r.Withheld = withheld(trigger); isOutgoing(trigger) {
+		r.Kind, r.Number, r.Dialled = trace.Outgoing, "", dialled(trigger).String()
+	}
+	if group != nil {
+		r.About(group)
+	}
+	r.Verdict = trace.Verdict{Outcome: trace.Continued, Because: because}
+	r.Finish(r.Wanted())
+}
+
 // finishRecord hands the record over once the call is set up. What comes after that is a later part of it.
 func (s *session) finishRecord(v trace.Verdict, more bool) {
-	r := s.recording
-	if s.recording = nil; r == nil {
+	if !s.tape.Running() {
 		return
 	}
-	if r.Verdict = v; !r.Later {
-		s.kept = r.Wanted()
+	r := s.tape.Recording()
+	if r.Kind, r.Verdict, r.Later = trace.Incoming, v, s.later; s.later {
+		r.ID = s.id
+	} else {
+		if c := s.call; c != nil {
+			r.Caller, r.Withheld = string(c.facts.Caller), c.facts.Withheld
+			r.Reached(c.facts.Group, &s.progress)
+		}
+		s.id, s.kept, s.later = r.ID, r.Wanted(), true
 	}
-	if more {
-		s.recording = s.service.recorder.Start()
-		s.recording.ID, s.recording.Kind, s.recording.Later = r.ID, r.Kind, true
+	if r.Finish(s.kept); more && s.kept {
+		s.tape = s.service.recorder.NewTape()
 	}
-	r.Finish(s.kept)
 }

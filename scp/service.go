@@ -55,6 +55,8 @@ type Service struct {
 	sessions map[*session]struct{}
 	ownLegs  map[ownLeg]*session
 	drained  func() // set once the node is stopping
+
+	instructions []instruction // a buffer that the calls take turns at
 }
 
 // New starts accepting CAP dialogues on the client's stack.
@@ -67,8 +69,8 @@ func New(client *anytime.Client, directory Directory, settings Settings, recorde
 				client.Stack.Faults.Report(faultOverload, errBehind)
 				return shed{d}
 			}
-			session := &session{service: s, dialogue: d, phase: phase, recording: recorder.Start()}
-			d.Observer, session.recording.Kind = session, trace.Incoming
+			session := &session{service: s, dialogue: d, phase: phase, tape: recorder.NewTape()}
+			d.Observer = session
 			return session
 		})
 	}

@@ -29,8 +29,11 @@ type session struct {
 	query  *statequery.Query
 	reads  []gsmmap.Pending
 
-	recording *trace.Recording // nil once it is finished
-	kept      bool
+	tape        trace.Tape // of the record's current part, if there is one
+	progress    trace.Progress
+	id          trace.ID // of the record, once its first part is finished
+	later, kept bool     // that part is finished, and was kept
+
 	ringing   presence.Key // while the SIP side is told of the call
 	lastLeg   ownLeg       // the last Connect that may come back as a call
 	connected time.Time    // when it was sent
@@ -134,23 +137,21 @@ func (s *session) begin(trigger *camel.InitialDP) {
 	if s.dialogue.Closed() {
 		return
 	}
-	s.recordTrigger(trigger)
 	var pass camel.Argument = &camel.Continue{}
 	var because string
+	var caller *subscriber.Group
 	if settings := s.service.policy; isOutgoing(trigger) {
-		group, _ := s.service.directory.GroupOf(trigger.IMSI, settings.Plan.E164(trigger.Calling))
-		if pass, because = outgoing(trigger, group, settings); group != nil {
-			s.recording.About(group)
-		}
+		caller, _ = s.service.directory.GroupOf(trigger.IMSI, settings.Plan.E164(trigger.Calling))
+		pass, because = outgoing(trigger, caller, settings)
 	} else {
 		s.call, because = s.service.admit(trigger)
 	}
 	if s.call == nil {
 		send{ops: []camel.Argument{pass}, end: true}.carryOut(s)
-		s.finishRecord(trace.Verdict{Outcome: trace.Continued, Because: because}, false)
+		s.recordPass(trigger, caller, because)
 		return
 	}
-	s.recording.About(s.call.facts.Group)
+	s.progress = trace.NewProgress(s.call.facts.Group)
 	s.service.sessions[s] = struct{}{}
 	s.announce()
 	s.handle(triggered{})
@@ -176,12 +177,15 @@ func (s *session) handle(e event) {
 	if s.call == nil || s.call.stage == over {
 		return
 	}
-	instructions := s.call.handle(e)
+	instructions := s.call.handle(e, s.service.instructions)
+	s.service.instructions = nil
 	s.recordProgress()
 	for _, instruction := range instructions {
 		instruction.carryOut(s)
 	}
-	if s.call.connected() && !s.recording.Later {
+	clear(instructions)
+	s.service.instructions = instructions[:0]
+	if s.call.connected() && !s.later {
 		s.finishRecord(s.call.verdict, true)
 		s.withdraw()
 	}
@@ -249,7 +253,7 @@ func (i queryStates) carryOut(s *session) {
 	request := statequery.Request{SIMs: s.call.facts.Group.SIMs, Ask: i.ask, Deadline: s.service.settings.StateDeadline, Observer: s}
 	s.query = statequery.Start(s.service.client, request, func(answers []statequery.Answer) {
 		s.query = nil
-		s.recording.Queried(i.ask, answers)
+		s.progress.Queried(i.ask, answers)
 		s.handle(statesFound{statequery.States(answers)})
 	})
 }

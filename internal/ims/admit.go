@@ -132,7 +132,7 @@ func (n *session) admitIncoming() (first event, because string) {
 	n.group, n.party, n.side, n.stamp.hidesCallee = group, group.SIMs[sim].MSISDN, called, to == group.Number
 	caller, now := number.E164(record.Caller), s.loop.Now()
 	table, version := s.directory.Table(group.TableName())
-	n.version, n.call.stateDeadline = version, n.settings.StateDeadline
+	n.version, n.call.stateDeadline, n.progress = version, n.settings.StateDeadline, trace.NewProgress(group)
 	facts := policy.Call{
 		Settings: &n.settings.Policy, Group: group, Table: table, Profile: s.directory.Profile(group.Number),
 		Caller: caller, Withheld: record.Withheld, At: now, Service: serviceOf(invite), Diversions: countDiversions(invite),

@@ -1,7 +1,6 @@
 package ims
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -17,6 +16,7 @@ import (
 	"twinscp/internal/sip/transport"
 	"twinscp/internal/ss7/anytime"
 	"twinscp/internal/ss7/gsmmap"
+	"twinscp/internal/trace"
 	"twinscp/statequery"
 )
 
@@ -26,6 +26,7 @@ type session struct {
 	settings *Settings
 	request  *request
 	tracer   *tracer
+	progress trace.Progress
 
 	group   *subscriber.Group
 	version int // of the table
@@ -82,18 +83,18 @@ func (n *session) handle(e event) {
 // recordProgress notes the time of what the last event has changed. It runs before the event's instructions do.
 func (n *session) recordProgress() {
 	r, c := n.tracer.first(), &n.call
-	if r == nil || c.facts.Group == nil || c.stage == querying {
+	if r == nil || c.facts.Group == nil {
 		return
 	}
-	r.Decided(&c.facts, n.version, c.row)
-	now := max(r.Elapsed(), 1)
-	for i := range r.SIMs {
-		if sim := &r.SIMs[i]; c.legs[i].state != unused {
-			if sim.Leg.From = cmp.Or(sim.Leg.From, now); sim.Result != c.facts.Legs[i] {
-				sim.Result, sim.Leg.To = c.facts.Legs[i], now
-			}
+	if c.stage != querying {
+		n.progress.Decided(&r.Tape, &c.facts, n.version, c.row.Decision, c.row.Stages)
+	}
+	for i := range c.facts.Group.SIMs {
+		if c.legs[i].state != unused {
+			n.progress.Rung(&r.Tape, i, c.facts.Legs[i])
 		}
 	}
+	r.Reached(c.facts.Group, &n.progress)
 }
 
 func (n *session) stopAsking() {
@@ -217,7 +218,7 @@ func (i queryStates) carryOut(n *session) {
 	request := statequery.Request{SIMs: n.group.SIMs, Ask: i.ask, Deadline: n.settings.StateDeadline, Observer: n.tracer}
 	n.query = statequery.Start(n.service.client, request, func(answers []statequery.Answer) {
 		n.query = nil
-		n.tracer.first().Queried(i.ask, answers)
+		n.progress.Queried(i.ask, answers)
 		n.handle(statesFound{statequery.States(answers)})
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,11 +13,7 @@ import (
 	"twinscp/internal/fault"
 	"twinscp/internal/loop"
 	"twinscp/internal/multisim/number"
-	"twinscp/internal/multisim/policy"
-	"twinscp/internal/multisim/subscriber"
 	"twinscp/internal/ss7/m3ua"
-	"twinscp/rules"
-	"twinscp/statequery"
 )
 
 const (
@@ -59,6 +54,11 @@ type Recorder struct {
 	watched atomic.Pointer[map[number.E164]bool] // beside those of the configuration
 	queue   chan *Recording
 	spare   sync.Pool
+
+	// On the loop.
+	samples *samples
+	tapes   uint     // begun so far
+	buffers [][]byte // of tapes that were not kept
 }
 
 // NewRecorder returns a recorder whose records wait until Run.
@@ -73,90 +73,6 @@ func (r *Recorder) Keep(perSecond int, watch []number.E164) {
 
 // WatchAlso replaces the numbers that are watched beside those of the configuration. It may be called off the loop.
 func (r *Recorder) WatchAlso(numbers map[number.E164]bool) { r.watched.Store(&numbers) }
-
-// Start begins a recording, on the loop.
-func (r *Recorder) Start() *Recording {
-	rec, _ := r.spare.Get().(*Recording)
-	if rec == nil {
-		rec = &Recording{packed: make([]byte, 0, usualRecording)}
-	}
-	*rec = Recording{recorder: r, began: r.loop.Uptime(), packed: rec.packed[:0]}
-	rec.ID, rec.Node, rec.At = NewID(), r.config.Node, r.loop.Now()
-	return rec
-}
-
-// About names the group that the record is about.
-func (r *Recording) About(g *subscriber.Group) {
-	r.Number, r.SIMs = g.Number, r.sims[:len(g.SIMs)]
-	for i, sim := range g.SIMs {
-		r.SIMs[i] = SIM{MSISDN: sim.MSISDN, Name: sim.Name, Silent: sim.Silent, Silenced: sim.Silenced}
-	}
-}
-
-// Queried notes how the states were found, of the SIMs that were asked about.
-func (r *Recording) Queried(asked rules.SIMSet, answers []statequery.Answer) {
-	for i := range asked.All() {
-		sim, a := &r.SIMs[i], &answers[i]
-		if sim.Absence, sim.WithoutHLR = a.Absence, a.Known; !a.Known {
-			sim.Query.To = max(a.Took, 1)
-		}
-		if a.Err != nil {
-			sim.StateError = a.Err.Error()
-		}
-	}
-}
-
-// Decided notes the states that a call's table was given, and its answer, the first time that each is known.
-func (r *Recording) Decided(facts *policy.Call, version int, row rules.Answer) {
-	if d := &r.Decision; d.Row == 0 && row.Row != 0 {
-		d.Table, d.Version = facts.Group.TableName(), version
-		d.Row, d.Action, d.Ring, d.At, d.After = row.Row, row.Action.String(), row.Ring, max(r.Elapsed(), 1), r.Count()
-		if row.Stages[1] != 0 {
-			d.Stages = row.Stages.String()
-		}
-	}
-	if facts.States != nil && r.SIMs[0].State == "" {
-		counted := facts.Counted()
-		for i := range r.SIMs {
-			if r.SIMs[i].State, r.SIMs[i].Excluded = counted[i].String(), facts.Exclusion(i); r.SIMs[i].Excluded != "" && facts.Asked().Has(i) {
-				r.SIMs[i].Found = facts.States[i].String()
-			}
-		}
-	}
-}
-
-// Wanted reports whether the record is to be kept, and uses up the rate if that is why.
-func (r *Recording) Wanted() bool {
-	watched := func(n number.E164) bool {
-		return n == r.Number || string(n) == r.Caller || slices.ContainsFunc(r.SIMs, func(s SIM) bool { return s.MSISDN == n })
-	}
-	if also := r.recorder.watched.Load(); also != nil && len(*also) > 0 {
-		if is := *also; is[r.Number] || is[number.E164(r.Caller)] || slices.ContainsFunc(r.SIMs, func(s SIM) bool { return is[s.MSISDN] }) {
-			return true
-		}
-	}
-	return r.Outcome == Failed || slices.ContainsFunc(r.recorder.config.Watch, watched) || r.recorder.limiter.AllowN(r.recorder.loop.Now(), 1)
-}
-
-// Finish ends the recording, on the loop. It must not be used again.
-func (r *Recording) Finish(keep bool) {
-	by := r.recorder
-	if r.Duration = r.Elapsed(); !r.Later {
-		by.config.Count(&r.Summary)
-	}
-	if !keep {
-		if !r.Later {
-			by.Skipped.Add(1)
-		}
-		by.spare.Put(r)
-		return
-	}
-	select {
-	case by.queue <- r:
-	default:
-		by.Lost.Add(1)
-	}
-}
 
 // Run stores records until ctx ends, and then those that still wait.
 func (r *Recorder) Run(ctx context.Context) {
@@ -183,7 +99,7 @@ func (r *Recorder) write(ctx context.Context, first *Recording) (stored bool) {
 	}
 	records := make([]*Record, len(batch))
 	for i, rec := range batch {
-		rec.unpack(r.config.PointCode)
+		rec.Messages, rec.Dropped = rec.unpack(rec.Messages), int(rec.dropped)
 		records[i], rec.Reason = &rec.Record, rec.String()
 		r.log(records[i])
 		r.config.Export(records[i])
