@@ -41,7 +41,7 @@ func States(answers []Answer) []rules.State {
 
 // Query is a request under way. It lives on the loop of the client's stack.
 type Query struct {
-	answers [rules.MaxSIMs]Answer
+	answers []Answer
 	pending [rules.MaxSIMs]gsmmap.Pending
 	waiting int
 	done    func([]Answer)
@@ -50,10 +50,10 @@ type Query struct {
 // Start asks about all the SIMs at once. Later, and by the deadline, done gets an answer for each SIM of the group.
 func Start(client *anytime.Client, r Request, done func([]Answer)) *Query {
 	l := client.Stack.Loop
-	q, began := &Query{done: done, waiting: 1}, l.Now()
+	q, began := &Query{done: done, waiting: 1, answers: make([]Answer, len(r.SIMs))}, l.Uptime()
 	answered := func() {
 		if q.waiting--; q.waiting == 0 && q.done != nil {
-			q.done(q.answers[:len(r.SIMs)])
+			q.done(q.answers)
 		}
 	}
 	for i, sim := range r.SIMs {
@@ -67,7 +67,7 @@ func Start(client *anytime.Client, r Request, done func([]Answer)) *Query {
 		}
 		q.waiting++
 		q.pending[i] = client.State(anytime.Request{SIM: sim, Timeout: r.Deadline, Observer: r.Observer, Stranger: r.Stranger}, func(res *gsmmap.SubscriberInfoRes, err error) {
-			q.answers[i] = Answer{State: stateOf(res, err), Err: err, Took: l.Now().Sub(began)}
+			q.answers[i] = Answer{State: stateOf(res, err), Err: err, Took: l.Uptime() - began}
 			if err == nil && res.State == gsmmap.NetDetNotReachable {
 				q.answers[i].Absence = res.Reason.String()
 			}

@@ -16,6 +16,9 @@ const (
 // AppendBCD packs two digits into each octet, the first in the low half.
 // A character outside the alphabet is left out.
 func AppendBCD(dst []byte, digits, alphabet string, filler byte) []byte {
+	for ; len(digits) > 1 && digits[0]-'0' <= 9 && digits[1]-'0' <= 9; digits = digits[2:] {
+		dst = append(dst, digits[1]<<4|digits[0]&0x0f)
+	}
 	low := true
 	for i := range len(digits) {
 		value := int(digits[i] - '0')
@@ -37,19 +40,21 @@ func AppendBCD(dst []byte, digits, alphabet string, filler byte) []byte {
 // ParseBCD unpacks digits up to the first 0xF, which is both MAP's filler and
 // ISUP's end-of-pulsing signal. If odd, the last half octet is filler.
 func ParseBCD(packed []byte, alphabet string, odd bool) string {
-	count := 2 * len(packed)
-	if odd {
-		count--
-	}
-	digits := make([]byte, 0, 32)
-	for i := range count {
-		value := packed[i/2] >> (i % 2 * 4) & 0x0f
-		if value == 0x0f {
+	return string(UnpackBCD(make([]byte, 0, 32), packed, alphabet, odd))
+}
+
+// UnpackBCD is like [ParseBCD], but appends the digits to dst.
+func UnpackBCD(dst, packed []byte, alphabet string, odd bool) []byte {
+	for i, octet := range packed {
+		if octet&0x0f == 0x0f {
 			break
 		}
-		digits = append(digits, alphabet[value])
+		if dst = append(dst, alphabet[octet&0x0f]); octet>>4 == 0x0f || odd && i == len(packed)-1 {
+			break
+		}
+		dst = append(dst, alphabet[octet>>4])
 	}
-	return string(digits)
+	return dst
 }
 
 const planE164 = 1

@@ -94,9 +94,9 @@ func (c *Client) Known(sim number.E164) (_ rules.State, known bool) {
 // State asks for a SIM's state, with AnyTimeInterrogation.
 func (c *Client) State(r Request, done func(*gsmmap.SubscriberInfoRes, error)) gsmmap.Pending {
 	arg := &gsmmap.AnyTimeInterrogationArg{Subscriber: r.identity(), SCF: c.Stack.Title().Number()}
-	sent := c.Stack.Loop.Uptime()
+	sent := c.sent(&r)
 	return gsmmap.AnyTimeInterrogation.Call(c.Stack, c.route(r), arg, func(res *gsmmap.SubscriberInfoRes, err error) {
-		c.note(Interrogation, &r, 0, sent, err)
+		c.note(Interrogation, sent, 0, err)
 		done(res, err)
 	})
 }
@@ -104,9 +104,9 @@ func (c *Client) State(r Request, done func(*gsmmap.SubscriberInfoRes, error)) g
 // Read asks for one service, with AnyTimeSubscriptionInterrogation. A service that the SIM lacks has no features.
 func (c *Client) Read(r Request, code ss.Code, done func(gsmmap.Service, error)) gsmmap.Pending {
 	arg := &gsmmap.SubscriptionInterrogationArg{Subscriber: r.identity(), Code: code, SCF: c.Stack.Title().Number()}
-	sent := c.Stack.Loop.Uptime()
+	sent := c.sent(&r)
 	return gsmmap.AnyTimeSubscriptionInterrogation.Call(c.Stack, c.route(r), arg, func(res *gsmmap.SubscriptionInterrogationRes, err error) {
-		if c.note(SubscriptionInterrogation, &r, code, sent, err); err != nil {
+		if c.note(SubscriptionInterrogation, sent, code, err); err != nil {
 			res.Service = gsmmap.Service{}
 		}
 		if lacksService(err) {
@@ -145,9 +145,9 @@ func (c *Client) TryModification(r Request, done func(error)) gsmmap.Pending {
 
 func (c *Client) modify(r Request, arg *gsmmap.AnyTimeModificationArg, done func(gsmmap.Service, error)) gsmmap.Pending {
 	arg.Subscriber, arg.SCF = r.identity(), c.Stack.Title().Number()
-	sent := c.Stack.Loop.Uptime()
+	sent := c.sent(&r)
 	return gsmmap.AnyTimeModification.Call(c.Stack, c.route(r), arg, func(res *gsmmap.AnyTimeModificationRes, err error) {
-		if c.note(Modification, &r, arg.Code, sent, err); res.Code != arg.Code {
+		if c.note(Modification, sent, arg.Code, err); res.Code != arg.Code {
 			res.Service = gsmmap.Service{Code: arg.Code}
 		}
 		done(res.Service, err)

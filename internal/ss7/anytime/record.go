@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"twinscp/internal/fault"
+	"twinscp/internal/multisim/number"
 	"twinscp/internal/multisim/ss"
 	"twinscp/internal/multisim/subscriber"
 	"twinscp/internal/ss7/gsmmap"
@@ -49,12 +50,24 @@ type Failure struct {
 // Record must be called on the loop.
 func (c *Client) Record(op Operation) Record { return c.records[op] }
 
-func (c *Client) note(op Operation, r *Request, service ss.Code, sent time.Duration, err error) {
-	if r.Stranger {
+// sent is the little that must be kept of a request until its answer comes.
+type sent struct {
+	msisdn   number.E164
+	imsi     number.IMSI
+	at       time.Duration
+	stranger bool
+}
+
+func (c *Client) sent(r *Request) sent {
+	return sent{r.SIM.MSISDN, r.SIM.IMSI, c.Stack.Loop.Uptime(), r.Stranger}
+}
+
+func (c *Client) note(op Operation, r sent, service ss.Code, err error) {
+	if r.stranger {
 		return
 	}
 	record, now := &c.records[op], c.Stack.Loop.Uptime()
-	switch failure := (Failure{r.SIM, service, err, sent, now}); {
+	switch failure := (Failure{subscriber.SIM{MSISDN: r.msisdn, IMSI: r.imsi}, service, err, r.at, now}); {
 	case err == nil, op != Interrogation && aboutTheService(err):
 		record.Answered, record.AnsweredAt = true, now
 		record.Refused.forget(r, service)
@@ -64,15 +77,15 @@ func (c *Client) note(op Operation, r *Request, service ss.Code, sent time.Durat
 		record.Failed.forget(r, service)
 	case Final(err) && !errors.Is(err, gsmmap.UnknownSubscriber):
 		if record.Refused = failure; op == Interrogation {
-			c.Stack.Faults.Report(FaultStateRefused, fmt.Errorf("the HLR refused %v for SIM %s, which therefore counts as NP: %w", op, r.SIM.MSISDN, err))
+			c.Stack.Faults.Report(FaultStateRefused, fmt.Errorf("the HLR refused %v for SIM %s, which therefore counts as NP: %w", op, r.msisdn, err))
 		}
 	default:
 		record.Failed = failure
 	}
 }
 
-func (f *Failure) forget(r *Request, service ss.Code) {
-	if f.Err != nil && f.SIM.MSISDN == r.SIM.MSISDN && (f.Service == service || f.Service == 0) {
+func (f *Failure) forget(r sent, service ss.Code) {
+	if f.Err != nil && f.SIM.MSISDN == r.msisdn && (f.Service == service || f.Service == 0) {
 		*f = Failure{}
 	}
 }

@@ -24,9 +24,17 @@ type Builder struct {
 
 // Constructed writes an element whose contents are what fields writes.
 func (b *Builder) Constructed(tag Tag, fields func()) {
-	from := b.open(tag, constructedBit)
-	fields()
-	b.close(from)
+	from := len(b.Bytes) + 2
+	if lead, ok := tag.octet(); ok {
+		b.Bytes = append(b.Bytes, lead|constructedBit, 0)
+	} else {
+		from = b.open(tag, constructedBit)
+	}
+	if fields(); len(b.Bytes)-from < more {
+		b.Bytes[from-1] = byte(len(b.Bytes) - from)
+	} else {
+		b.close(from)
+	}
 }
 
 // Append writes a primitive element whose contents are what content appends.
@@ -38,6 +46,10 @@ func (b *Builder) Append(tag Tag, content func([]byte) []byte) {
 
 // Octets writes a primitive element.
 func (b *Builder) Octets(tag Tag, content ...byte) {
+	if lead, ok := tag.octet(); ok && len(content) < more {
+		b.Bytes = append(append(b.Bytes, lead, byte(len(content))), content...)
+		return
+	}
 	from := b.open(tag, 0)
 	b.Bytes = append(b.Bytes, content...)
 	b.close(from)
@@ -64,6 +76,10 @@ func (b *Builder) Bool(tag Tag, v bool) {
 
 // Int writes an INTEGER or ENUMERATED in the fewest octets (8.3.2).
 func (b *Builder) Int(tag Tag, v int64) {
+	if lead, ok := tag.octet(); ok && v == int64(int8(v)) {
+		b.Bytes = append(b.Bytes, lead, 1, byte(v))
+		return
+	}
 	from := b.open(tag, 0)
 	for shift := bits.Len64(uint64(v^v>>63)) / 8 * 8; shift >= 0; shift -= 8 {
 		b.Bytes = append(b.Bytes, byte(v>>shift))
@@ -85,13 +101,18 @@ func (b *Builder) Bits(tag Tag, v uint32, minSize int) {
 // OID writes an OBJECT IDENTIFIER.
 func (b *Builder) OID(o OID) { b.Octets(ObjectIdentifier, []byte(o)...) }
 
+// octet returns the tag if it fits one octet. Nearly all do, and have a short length too, so the builder has short cuts for that.
+func (t Tag) octet() (_ byte, fits bool) {
+	return byte(t>>30)<<6 | byte(t), t.Number() < highTagNumber
+}
+
 // open writes the tag and room for a short length, and returns where the contents start.
 func (b *Builder) open(tag Tag, form byte) int {
-	lead, number := byte(tag>>30)<<6|form, tag.Number()
-	if number < highTagNumber {
-		b.Bytes = append(b.Bytes, lead|byte(number), 0)
+	if lead, ok := tag.octet(); ok {
+		b.Bytes = append(b.Bytes, lead|form, 0)
 		return len(b.Bytes)
 	}
+	lead, number := byte(tag>>30)<<6|form, tag.Number()
 	b.Bytes = append(b.Bytes, lead|highTagNumber)
 	for shift := (bits.Len32(number) - 1) / 7 * 7; shift > 0; shift -= 7 {
 		b.Bytes = append(b.Bytes, more|byte(number>>shift))

@@ -54,8 +54,8 @@ type Decoder struct {
 // Root starts on data, which must hold exactly one element.
 func (d *Decoder) Root(data []byte) Element {
 	d.data, d.err = data[:min(len(data), MaxSize)], nil
-	e := Element{d: d}
-	err := e.scan(d.data, 0, 0)
+	id, s, err := scan(d.data, 0, 0)
+	e := Element{d, id, s}
 	switch {
 	case len(data) > MaxSize:
 		err = errTooLong
@@ -75,6 +75,7 @@ func (d *Decoder) Err() error { return d.err }
 // name, for error messages and for [Describe].
 type Element struct {
 	d *Decoder
+	identifier
 	span
 }
 
@@ -132,8 +133,9 @@ func (e Element) Optional(name string, tag Tag, read func(Element)) {
 
 // each keeps the iterators small enough to be inlined, so that a loop over them allocates nothing.
 func (e Element) each(name string, yield func(Element) bool) {
-	for c := e.Cursor(name); c.More(); {
-		if !yield(c.Next(name)) {
+	for at := e.enter(name); at < e.to; {
+		f := e.fieldAt(at, name)
+		if at = f.next; !yield(f) {
 			return
 		}
 	}
@@ -146,16 +148,15 @@ func (e Element) Sequence(name string) iter.Seq[Element] {
 
 // First returns the first element inside: the value under an explicit tag, or the alternative of a tagged CHOICE.
 func (e Element) First(name string) Element {
-	c := e.Cursor(name)
-	return c.Next(name)
+	return e.fieldAt(e.enter(name), name)
 }
 
 // Field returns the mandatory field with the tag.
 func (e Element) Field(name string, tag Tag) Element {
-	f := Element{d: e.d}
-	for at := e.from; e.Constructed && at < e.to; at = f.next {
-		if f.scan(e.d.data[:e.to], int(at), e.depth+1) == nil && f.Tag == tag {
-			return f
+	for at := e.from; e.Constructed && at < e.to; {
+		id, s, err := scan(e.d.data[:e.to], int(at), e.depth+1)
+		if at = s.next; err == nil && id.Tag == tag {
+			return Element{e.d, id, s}
 		}
 	}
 	return e.missing(name)
@@ -169,7 +170,7 @@ func (e Element) Mandatory(sequence, name string, tag Tag) Element {
 
 func (e Element) missing(name string) Element {
 	e.fail(name, errMissing)
-	return Element{e.d, span{start: e.to, from: e.to, to: e.to, next: e.to}}
+	return Element{e.d, identifier{}, span{start: e.to, from: e.to, to: e.to, next: e.to}}
 }
 
 // Cursor reads fields in order, for types whose tags alone do not tell them apart.
@@ -179,28 +180,36 @@ type Cursor struct {
 }
 
 // Cursor starts at the first element inside e.
-func (e Element) Cursor(name string) Cursor {
-	e.name(name)
-	if !e.Constructed {
+func (e Element) Cursor(name string) Cursor { return Cursor{e, e.enter(name)} }
+
+// enter returns where the first element inside e starts.
+func (e Element) enter(name string) int32 {
+	if e.name(name); !e.Constructed {
 		e.fail(name, errNotConstructed)
-		return Cursor{e, e.to}
+		return e.to
 	}
-	return Cursor{e, e.from}
+	return e.from
+}
+
+// fieldAt returns an element inside e, which is mandatory.
+func (e Element) fieldAt(at int32, name string) Element {
+	if at >= e.to {
+		return e.missing(name)
+	}
+	id, s, err := scan(e.d.data[:e.to], int(at), e.depth+1)
+	f := Element{e.d, id, s}
+	if err != nil {
+		f.fail("an element of "+name, err)
+	}
+	return f
 }
 
 // More reports whether an element is left.
 func (c *Cursor) More() bool { return c.at < c.parent.to }
 
 // Next returns the next element, which is mandatory.
-func (c *Cursor) Next(name string) (e Element) {
-	if !c.More() {
-		return c.parent.missing(name)
-	}
-	e.d = c.parent.d
-	err := e.scan(e.d.data[:c.parent.to], int(c.at), c.parent.depth+1)
-	c.at = e.next
-	if err != nil {
-		e.fail("an element of "+name, err)
-	}
-	return e
+func (c *Cursor) Next(name string) Element {
+	f := c.parent.fieldAt(c.at, name)
+	c.at = f.next
+	return f
 }

@@ -14,27 +14,31 @@ var (
 	errPrimitive = errors.New("is primitive with an indefinite length")
 )
 
-// span places one element in the data.
-type span struct {
+// identifier and span describe one element. They are two structs because the compiler keeps none with over four fields in registers.
+type identifier struct {
 	Tag         Tag
 	Constructed bool
 	depth       uint8
-	start       int32 // first octet of the tag
-	from, to    int32 // the contents
-	next        int32 // first octet after the element
+}
+
+// span places an element in the data.
+type span struct {
+	start    int32 // first octet of the tag
+	from, to int32 // the contents
+	next     int32 // first octet after the element
 }
 
 // scan reads the element at data[at]. When the contents are damaged it still
 // takes what is there, because a damaged TCAP message is answered at the
 // transaction ID inside it.
-func (s *span) scan(data []byte, at int, depth uint8) error {
+func scan(data []byte, at int, depth uint8) (identifier, span, error) {
 	end := int32(len(data))
-	s.Tag, s.Constructed, s.depth, s.start, s.from, s.to, s.next = 0, false, depth, int32(at), end, end, end
+	id, s := identifier{depth: depth}, span{int32(at), end, end, end}
 	if depth > MaxDepth {
-		return ErrTooDeep
+		return id, s, ErrTooDeep
 	}
 	if len(data)-at < 2 {
-		return ErrTruncated
+		return id, s, ErrTruncated
 	}
 
 	lead := data[at]
@@ -44,29 +48,30 @@ func (s *span) scan(data []byte, at int, depth uint8) error {
 		number = 0
 		for octet := byte(more); octet&more != 0; at++ {
 			if at == len(data)-1 {
-				return ErrTruncated
+				return id, s, ErrTruncated
 			}
 			if number > maxTagNumber>>7 {
-				return errTag
+				return id, s, errTag
 			}
 			octet = data[at]
 			number = number<<7 | Tag(octet&^more)
 		}
 	}
-	s.Tag, s.Constructed = Tag(lead>>6)<<30|number, lead&constructedBit != 0
+	id.Tag, id.Constructed = Tag(lead>>6)<<30|number, lead&constructedBit != 0
 
 	length := int(data[at])
 	at++
 	switch {
 	case length == more:
 		s.from = int32(at)
-		return s.findEnd(data)
+		s, err := findEnd(data, id, s)
+		return id, s, err
 	case length == 0xff: // 8.1.3.5
-		return errLength
+		return id, s, errLength
 	case length > more:
 		size := length &^ more
 		if size > len(data)-at {
-			return ErrTruncated
+			return id, s, ErrTruncated
 		}
 		length = 0
 		for _, octet := range data[at : at+size] {
@@ -76,26 +81,26 @@ func (s *span) scan(data []byte, at int, depth uint8) error {
 	}
 	s.from = int32(at)
 	if length > len(data)-at {
-		return ErrTruncated
+		return id, s, ErrTruncated
 	}
 	s.to = int32(at + length)
 	s.next = s.to
-	return nil
+	return id, s, nil
 }
 
 // findEnd walks the contents up to the end-of-contents octets (8.1.3.6).
-func (s *span) findEnd(data []byte) error {
-	if !s.Constructed {
-		return errPrimitive
+func findEnd(data []byte, id identifier, s span) (span, error) {
+	if !id.Constructed {
+		return s, errPrimitive
 	}
 	for at := int(s.from); ; {
 		if len(data)-at >= 2 && data[at] == 0 && data[at+1] == 0 {
 			s.to, s.next = int32(at), int32(at+2)
-			return nil
+			return s, nil
 		}
-		var inner span
-		if err := inner.scan(data, at, s.depth+1); err != nil {
-			return err
+		_, inner, err := scan(data, at, id.depth+1)
+		if err != nil {
+			return s, err
 		}
 		at = int(inner.next)
 	}

@@ -103,7 +103,7 @@ func of[T any, P interface {
 	return P(new(T))
 }
 
-var definitions = map[Op]definition{
+var definitions = [...]definition{
 	OpInitialDP:                   {"initialDP", tcap.ErrorOnly, Phase2, of[InitialDP]},
 	OpDisconnectForwardConnection: {"disconnectForwardConnection", tcap.ErrorOnly, Phase2, of[DisconnectForwardConnection]},
 	OpConnectToResource:           {"connectToResource", tcap.ErrorOnly, Phase2, of[ConnectToResource]},
@@ -147,9 +147,16 @@ var definitions = map[Op]definition{
 	97: {name: "playTone"},
 }
 
+func (op Op) definition() definition {
+	if op < 0 || int(op) >= len(definitions) {
+		return definition{}
+	}
+	return definitions[op]
+}
+
 // String returns the operation's ASN.1 name.
 func (op Op) String() string {
-	if d, ok := definitions[op]; ok {
+	if d := op.definition(); d.name != "" {
 		return d.name
 	}
 	return fmt.Sprintf("operation %d", int32(op))
@@ -157,7 +164,7 @@ func (op Op) String() string {
 
 // New returns an empty argument for the operation, or nil if the phase or this package lacks it.
 func (op Op) New(phase Phase) Argument {
-	d := definitions[op]
+	d := op.definition()
 	if d.new == nil || d.since > phase {
 		return nil
 	}
@@ -176,8 +183,9 @@ const (
 
 // Invoke starts an operation on the dialogue. Its replies carry the leg as their reference.
 func Invoke(d *tcap.Dialogue, arg Argument, leg Leg) tcap.Component {
-	op := tcap.Operation{Code: tcap.Code(arg.Op()), Class: definitions[arg.Op()].class, Timeout: shortTimer}
-	if arg.Op() == OpPlayAnnouncement {
+	code := arg.Op()
+	op := tcap.Operation{Code: tcap.Code(code), Class: code.definition().class, Timeout: shortTimer}
+	if code == OpPlayAnnouncement {
 		op.Timeout = longTimer
 	}
 	return d.Invoke(op, arg, uint8(leg))

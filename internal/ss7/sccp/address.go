@@ -149,7 +149,7 @@ func (a *Address) parse(b []byte) error {
 	if len(b) == 0 || len(b) > maxAddress {
 		return fmt.Errorf("has %d octets, want 1 to %d", len(b), maxAddress)
 	}
-	indicator, b := b[0], b[1:]
+	indicator, b, before := b[0], b[1:], a.Title.Digits
 	*a = Address{RouteOnSSN: indicator&routeOnSSN != 0, National: indicator&national != 0, HasPointCode: indicator&hasPointCode != 0}
 	t := &a.Title
 	if t.Form = Form(indicator >> 2 & 0x0f); t.Form > TypePlanNature {
@@ -178,6 +178,10 @@ func (a *Address) parse(b []byte) error {
 	case TypeAndPlan:
 		t.TranslationType, t.NumberingPlan, odd = b[0], b[1]>>4, b[1]&0x0f == bcdOdd
 	}
-	t.Digits = number.ParseBCD(b[t.Form.size():], number.Signals, odd)
+	// One message's title is mostly the last one's, which then need not be allocated again.
+	digits := number.UnpackBCD(make([]byte, 0, 2*maxAddress), b[t.Form.size():], number.Signals, odd)
+	if t.Digits = before; before != string(digits) {
+		t.Digits = string(digits)
+	}
 	return nil
 }

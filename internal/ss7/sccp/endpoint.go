@@ -53,6 +53,7 @@ type Endpoint struct {
 	partial   map[segmentKey]*reassembly
 	reference uint32
 	withdrawn []SSN
+	last      Message // that has come
 	in        Unitdata
 	arrived   [1]m3ua.Transfer
 	scratch   []byte // holds what sent has
@@ -67,7 +68,7 @@ func NewEndpoint(l *loop.Loop, mtp MTP, faults *fault.Log) *Endpoint {
 // Receive handles one message from MTP. A damaged one is discarded (Q.714 4.3).
 func (e *Endpoint) Receive(t m3ua.Transfer) {
 	e.Received++
-	var m Message
+	m := &e.last
 	if err := m.Unmarshal(t.Data); err != nil {
 		e.faults.Report(FaultMalformed, fmt.Errorf("from point code %d: %w", t.OPC, err))
 		return
@@ -83,9 +84,9 @@ func (e *Endpoint) Receive(t m3ua.Transfer) {
 			e.User.Notice(&e.in, m.Cause)
 		}
 	case m.Called.SSN == Management:
-		e.manage(&m, t)
+		e.manage(m, t)
 	case m.Segment.Present:
-		if whole := e.reassemble(&m, t); whole != nil {
+		if whole := e.reassemble(m, t); whole != nil {
 			e.in.Data, e.in.Wire = whole.first.Data, whole.wire
 			e.User.Unitdata(&e.in)
 		}
@@ -96,8 +97,7 @@ func (e *Endpoint) Receive(t m3ua.Transfer) {
 
 // Room returns how much data fits one UDT between two addresses.
 func Room(called, calling Address) int {
-	m := Message{Type: UDT, Called: called, Calling: calling}
-	return min(255, MaxMessage-m.overhead())
+	return min(255, MaxMessage-udtOverhead-called.size()-calling.size())
 }
 
 // Send sends u in sequence and with return on error: as a UDT if it fits, and otherwise in segments.

@@ -51,6 +51,7 @@ const (
 	// MaxMessage is the longest message that is sent: what a narrowband link carries after its routing label.
 	MaxMessage = 268
 
+	udtOverhead     = 8 // without the addresses
 	maxHops         = 15
 	returnOnError   = 0x80
 	tagSegmentation = 0x10
@@ -78,7 +79,7 @@ type Message struct {
 
 // overhead is the size of the message without its data.
 func (m *Message) overhead() int {
-	size := 8 + m.Called.size() + m.Calling.size()
+	size := udtOverhead + m.Called.size() + m.Calling.size()
 	return size + int(bit(m.Type.extended(), 2)+bit(m.Segment.Present, 7))
 }
 
@@ -112,7 +113,7 @@ func (m *Message) Unmarshal(data []byte) error {
 	if len(data) < 7 {
 		return fmt.Errorf("a message of %d octets is too short", len(data))
 	}
-	*m = Message{Type: Type(data[0])}
+	*m = Message{Type: Type(data[0]), Called: m.Called, Calling: m.Calling} // parse replaces the addresses
 	switch m.Type {
 	case UDT, XUDT:
 		m.Class, m.ReturnOnError = data[1]&0x0f, data[1]&returnOnError != 0

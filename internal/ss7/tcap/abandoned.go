@@ -4,7 +4,7 @@ import "twinscp/internal/ss7/sccp"
 
 // abandoned holds the dialogues that we began and gave up while the peer might still answer. Until its first reply
 // the peer cannot even be told, since its ID is not known. The key is the low half of our ID, so there are at
-// most 65,536 entries, and one gives way only to a dialogue that was opened at least as many later.
+// most 65,536 entries, and one gives way only to a dialogue whose ID is at least as many later.
 type abandoned map[uint16]abandonment
 
 type abandonment struct {

@@ -78,6 +78,7 @@ type Dialogue struct {
 	lastInvokeID int8
 	invocations  []invocation
 	timer        loop.Timer
+	onTimeout    func() // expire, allocated once
 }
 
 // Closed reports whether the dialogue is over.
@@ -191,7 +192,7 @@ func (d *Dialogue) observe(u *sccp.Unitdata, sent bool) {
 func (d *Dialogue) close() {
 	d.state = closed
 	d.stack.Loop.Stop(&d.timer)
-	delete(d.stack.dialogues, d.id)
+	d.stack.dialogues.remove(d)
 }
 
 // fail closes the dialogue without a word to the peer, and tells the user.

@@ -32,6 +32,9 @@ type Operation struct {
 // maxInvocations is below the 256 invoke IDs, so that one is always free. Past it, the oldest is forgotten.
 const maxInvocations = 128
 
+// usualInvocations is how many a call has at once while three SIMs ring, and when one answers.
+const usualInvocations = 16
+
 // invocation is an invoke in the state "operation sent" (Q.774 3.2.1.1.3).
 type invocation struct {
 	expires time.Duration // of the loop's uptime
@@ -47,12 +50,19 @@ func (v *invocation) request() Request { return Request{true, v.code, v.ref} }
 // If the operation has a result and the time runs out, the user gets a Timeout component.
 func (d *Dialogue) Invoke(op Operation, argument ber.Marshaler, ref uint8) Component {
 	now := d.stack.Loop.Uptime()
-	d.invocations = slices.DeleteFunc(d.invocations, func(v invocation) bool { return !v.class.hasResult() && now > v.expires })
+	for i := len(d.invocations) - 1; i >= 0; i-- {
+		if v := &d.invocations[i]; now > v.expires && !v.class.hasResult() {
+			d.invocations = slices.Delete(d.invocations, i, i+1)
+		}
+	}
 	if len(d.invocations) == maxInvocations {
 		d.invocations = slices.Delete(d.invocations, 0, 1)
 	}
 	for d.lastInvokeID++; d.index(d.lastInvokeID) >= 0; {
 		d.lastInvokeID++
+	}
+	if d.invocations == nil && d.state == initiationReceived { // a call, which would grow the slice step by step
+		d.invocations = make([]invocation, 0, usualInvocations)
 	}
 	d.invocations = append(d.invocations, invocation{now + op.Timeout, op.Code, d.lastInvokeID, op.Class, ref})
 	if op.Class.hasResult() {
@@ -62,7 +72,12 @@ func (d *Dialogue) Invoke(op Operation, argument ber.Marshaler, ref uint8) Compo
 }
 
 func (d *Dialogue) index(id int8) int {
-	return slices.IndexFunc(d.invocations, func(v invocation) bool { return v.id == id })
+	for i, v := range slices.Backward(d.invocations) { // a reply is mostly to a late one
+		if v.id == id {
+			return i
+		}
+	}
+	return -1
 }
 
 // next returns the index of the invocation whose result is due first, or -1.
@@ -79,7 +94,10 @@ func (d *Dialogue) next() int {
 func (d *Dialogue) setTimer() {
 	l := d.stack.Loop
 	if i := d.next(); i >= 0 && !d.Closed() {
-		l.Start(&d.timer, d.invocations[i].expires-l.Uptime(), d.expire)
+		if d.onTimeout == nil {
+			d.onTimeout = d.expire
+		}
+		l.Start(&d.timer, d.invocations[i].expires-l.Uptime(), d.onTimeout)
 	} else {
 		l.Stop(&d.timer)
 	}

@@ -48,7 +48,7 @@ type Stack struct {
 	config    Config
 	endpoint  *sccp.Endpoint
 	services  []service
-	dialogues map[uint32]*Dialogue
+	dialogues table
 	abandoned abandoned
 	lastID    uint32
 
@@ -62,7 +62,7 @@ type Stack struct {
 // NewStack returns a stack that is the user of endpoint.
 func NewStack(l *loop.Loop, endpoint *sccp.Endpoint, faults *fault.Log, config Config) *Stack {
 	config.MaxDialogues = min(config.MaxDialogues, maxDialogues)
-	s := &Stack{Loop: l, Faults: faults, config: config, endpoint: endpoint, dialogues: map[uint32]*Dialogue{}, abandoned: abandoned{}, lastID: rand.Uint32()}
+	s := &Stack{Loop: l, Faults: faults, config: config, endpoint: endpoint, dialogues: newTable(), abandoned: abandoned{}, lastID: rand.Uint32()}
 	endpoint.User = s
 	return s
 }
@@ -76,7 +76,7 @@ func (s *Stack) SetIDPrefix(prefix byte) { s.lastID = uint32(prefix)<<24 | s.las
 // nextID counts on, so that a late reply finds no newer dialogue.
 func (s *Stack) nextID() uint32 {
 	for {
-		if s.lastID = s.lastID&^counterMask | (s.lastID+1)&counterMask; s.dialogues[s.lastID] == nil {
+		if s.lastID = s.lastID&^counterMask | (s.lastID+1)&counterMask; s.dialogues.hasRoomFor(s.lastID) {
 			return s.lastID
 		}
 	}
@@ -86,24 +86,26 @@ func (s *Stack) nextID() uint32 {
 func (s *Stack) Title() number.E164 { return s.config.Title }
 
 // Len returns the number of open dialogues.
-func (s *Stack) Len() int { return len(s.dialogues) }
+func (s *Stack) Len() int { return s.dialogues.len }
 
 // Open returns a new dialogue from one of our subsystems, ready for [Dialogue.Begin].
 func (s *Stack) Open(p *Protocol, context ber.OID, from sccp.SSN, to sccp.Address, handler Handler) (*Dialogue, error) {
-	if len(s.dialogues) >= s.config.MaxDialogues {
+	if s.dialogues.len >= s.config.MaxDialogues {
 		s.Faults.Report(FaultFull, ErrFull)
 		return nil, ErrFull
 	}
 	d := &Dialogue{stack: s, protocol: p, id: s.nextID(), Context: context, ssn: from, Peer: to, handler: handler}
-	s.dialogues[d.id] = d
+	s.dialogues.add(d)
 	return d, nil
 }
 
 // AbortAll aborts every dialogue as its protocol requires, and tells each handler why.
 func (s *Stack) AbortAll(why error) {
-	for _, d := range s.dialogues {
-		d.Abort(nil)
-		d.handler.Indicate(Indication{Type: Abort, Err: why})
+	for _, d := range s.dialogues.places {
+		if d != nil && !d.Closed() {
+			d.Abort(nil)
+			d.handler.Indicate(Indication{Type: Abort, Err: why})
+		}
 	}
 }
 
@@ -147,7 +149,7 @@ func (s *Stack) Unitdata(u *sccp.Unitdata) {
 
 // find returns the dialogue with our ID, unless the peer's ID shows that the message is from another.
 func (s *Stack) find(ours, theirs TransactionID) *Dialogue {
-	d := s.dialogues[ours.Value]
+	d := s.dialogues.get(ours.Value)
 	if ours.Size != 4 || d == nil || theirs.Size > 0 && d.peerID.Size > 0 && theirs != d.peerID {
 		return nil
 	}
