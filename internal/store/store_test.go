@@ -89,7 +89,7 @@ func TestAMirrorThatFallsBehindTheFeedReadsEverything(t *testing.T) {
 		}
 	}
 	left, _ := m.GroupOf(gone.SIMs[2].IMSI, many[0].Number)
-	Equal(t, left, nil)
+	Equal(t, left == nil, true)
 }
 
 func TestMemoryOutlivesTheStore(t *testing.T) {
