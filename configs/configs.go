@@ -3,7 +3,7 @@ package configs
 
 import "embed"
 
-// Files holds the built-in decision tables, the sample subscribers and the lab's scenarios.
+// Files holds the built-in decision tables, the sample subscribers, the configuration that `twinscp init` writes, and the lab's scenarios.
 //
-//go:embed tables/*.csv subscribers.csv scenarios/*.yaml
+//go:embed tables/*.csv subscribers.csv starter.yaml scenarios/*.yaml
 var Files embed.FS

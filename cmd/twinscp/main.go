@@ -22,12 +22,17 @@ func main() {
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "twinscp",
-		Short:         "A CAMEL service control point that gives one subscriber several SIMs under one number",
+		Use:   "twinscp",
+		Short: "A CAMEL service control point that gives one subscriber several SIMs under one number",
+		Example: `  twinscp lab                              # try it against a simulated network
+  twinscp init my-scp                      # write a configuration to start from
+  twinscp serve --config my-scp/scp.yaml   # run a node
+  twinscp doctor                           # check a running node`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(labCommand(), serveCommand(), configCommand(), rulesCommand(), subscribersCommand(), steeringCommand(), callsCommand(), auditCommand(), backupCommand(), restoreCommand(), doctorCommand(), probeCommand(), decodeCommand(), versionCommand())
+	root.AddCommand(labCommand(), initCommand(), serveCommand(), configCommand(), rulesCommand(), subscribersCommand(), steeringCommand(), callsCommand(), auditCommand(), backupCommand(), restoreCommand(), doctorCommand(), probeCommand(), decodeCommand(), versionCommand())
+	addExamples(root)
 	return root
 }
 

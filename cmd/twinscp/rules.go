@@ -43,10 +43,9 @@ func rulesCheckCommand() *cobra.Command {
 
 func rulesEvalCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "eval [--file FILE | --table NAME] STATE...",
-		Short:   "Print the row and the action for the SIMs' states, main SIM first",
-		Example: "  twinscp rules eval Idle Idle NRc",
-		Args:    cobra.RangeArgs(1, rules.MaxSIMs),
+		Use:   "eval [--file FILE | --table NAME] STATE...",
+		Short: "Print the row and the action for the SIMs' states, main SIM first",
+		Args:  cobra.RangeArgs(1, rules.MaxSIMs),
 	}
 	path := cmd.Flags().StringP("file", "f", "", "the table's `FILE` (default: the built-in table for that many SIMs, or with --url or $TWINSCP_URL the node's live one)")
 	live := cmd.Flags().String("table", "", "ask a running node for its table `NAME`")

@@ -28,7 +28,6 @@ func profileCommand() *cobra.Command {
 	var e profileEdit
 	cmd := &cobra.Command{
 		Use: "profile NUMBER", Short: "Print a group's forwardings and barrings, or change them on all its SIMs", Args: cobra.ExactArgs(1),
-		Example: "  twinscp subscribers profile 447700900100 --forward no-reply=07700900022 --no-reply-time 15 --bar international",
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&e.forward, "forward", nil, "forward always, busy, no-reply or not-reachable to a number, or switch that off: `WHEN=NUMBER|off`")
