@@ -103,5 +103,5 @@ const ownLegDelay = 3 * time.Second
 func (s *Service) expected(leg ownLeg) bool {
 	by := s.ownLegs[leg]
 	delete(s.ownLegs, leg)
-	return by != nil && by.loop().Now().Sub(by.connected) < ownLegDelay
+	return by != nil && by.loop().Uptime()-by.connected < ownLegDelay
 }

@@ -55,7 +55,7 @@ func (c *call) proceed() {
 		c.facts.Legs[i] = l.result
 	}
 	d := c.facts.Decide()
-	if c.notes = d.Notes; d.Action != policy.Ring {
+	if c.verdict.Notes = d.Notes; d.Action != policy.Ring {
 		c.stopTone()
 	}
 	if c.row.Row == 0 {

@@ -61,13 +61,14 @@ func (c *call) turnReported(report *camel.EventReportBCSM) {
 	result, failed := c.failure(report)
 	switch {
 	case report.Type == camel.TAnswer:
+		var answeredBy string
 		if c.legs[c.current] = (leg{answered, policy.LegAnswered}); report.Forwarded { // leg 2 cannot be routed again once it is answered
-			c.legs[c.current].result, c.answeredBy = policy.LegForwarded, cmp.Or(report.Destination.String(), "another number")
+			c.legs[c.current].result, answeredBy = policy.LegForwarded, cmp.Or(report.Destination.String(), "another number")
 		}
 		if report.Notified {
-			c.established()
+			c.established(answeredBy)
 		} else {
-			c.established(&camel.Continue{})
+			c.established(answeredBy, &camel.Continue{})
 		}
 	case failed && report.Notified:
 		c.legs[c.current] = leg{gone, result}

@@ -46,20 +46,18 @@ type call struct {
 	called   number.E164 // the group's number that leg 2 is on its way to
 	version  int         // of the table, which stays the one that the call began with
 
-	facts   policy.Call
-	overdue bool // the deadline for the profile has passed
-
+	facts    policy.Call
 	row      rules.Decision // the table's first answer
-	notes    []string       // of policy's last decision
-	stages   rules.Stages
 	ringTime time.Duration
+	legs     [rules.MaxSIMs]leg
+	current  int           // the SIM that won, or whose turn it is
+	verdict  trace.Verdict // until there is one, it has the notes of policy's last decision
 
-	stage      stage
-	legs       [rules.MaxSIMs]leg
-	current    int    // the SIM that won, or whose turn it is
-	answeredBy string // where the network forwarded that SIM's leg, if it did
-	tone       bool
-	verdict    trace.Verdict
+	// These lie together to save padding, since a node may hold 200,000 calls.
+	stage   stage
+	stages  rules.Stages // of the row
+	overdue bool         // the deadline for the profile has passed
+	tone    bool
 
 	out []instruction
 }
@@ -152,7 +150,8 @@ func (c *call) connected() bool { return c.stage == parting || c.stage == talkin
 // conclude records how the call came out. Nothing that happens after the answer changes that.
 func (c *call) conclude(v trace.Verdict) {
 	if !c.connected() {
-		c.verdict, c.verdict.Notes = v, c.notes
+		v.Notes = c.verdict.Notes
+		c.verdict = v
 	}
 }
 
@@ -262,11 +261,12 @@ func (c *call) resetTimer() *camel.ResetTimer {
 }
 
 // established ends the dialogue with the last operations, so that the call does not depend on the SCP, unless the switch needs it to stay.
-func (c *call) established(ops ...camel.Argument) {
-	if c.answeredBy == "" {
+// answeredBy is where the network forwarded the winner's leg, if it did.
+func (c *call) established(answeredBy string, ops ...camel.Argument) {
+	if answeredBy == "" {
 		c.conclude(trace.Verdict{Outcome: trace.Answered, SIM: c.current + 1})
 	} else {
-		c.conclude(trace.Verdict{Outcome: trace.Forwarded, To: c.answeredBy, Because: fmt.Sprintf("the network of SIM %d forwarded its leg", c.current+1)})
+		c.conclude(trace.Verdict{Outcome: trace.Forwarded, To: answeredBy, Because: fmt.Sprintf("the network of SIM %d forwarded its leg", c.current+1)})
 	}
 	switch {
 	case c.settings.StayInCall:

@@ -34,9 +34,9 @@ type session struct {
 	id          trace.ID // of the record, once its first part is finished
 	later, kept bool     // that part is finished, and was kept
 
-	ringing   presence.Key // while the SIP side is told of the call
-	lastLeg   ownLeg       // the last Connect that may come back as a call
-	connected time.Time    // when it was sent
+	ringing   presence.Key  // while the SIP side is told of the call
+	lastLeg   ownLeg        // the last Connect that may come back as a call
+	connected time.Duration // when it was sent, in the loop's uptime
 }
 
 func (s *session) loop() *loop.Loop { return s.service.client.Stack.Loop }
@@ -229,7 +229,7 @@ func (i send) carryOut(s *session) {
 		}
 		if connect, ok := op.(*camel.Connect); ok && !i.end && !connect.Redirecting.IsZero() && connect.Redirection.Counter == 0 {
 			s.forgetLeg()
-			s.lastLeg, s.connected = ownLeg{s.call.facts.Caller, number.E164(connect.Destination.Digits)}, s.loop().Now()
+			s.lastLeg, s.connected = ownLeg{s.call.facts.Caller, number.E164(connect.Destination.Digits)}, s.loop().Uptime()
 			s.service.ownLegs[s.lastLeg] = s
 		}
 	}

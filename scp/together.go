@@ -190,6 +190,6 @@ func (c *call) winnerReplied(e replied) {
 		c.conclude(trace.Verdict{Outcome: trace.Failed, Because: "the switch refused " + e.op.String() + " with " + e.err.Error(), Cause: camel.TemporaryFailure})
 		c.end(&camel.ReleaseCall{Cause: camel.TemporaryFailure})
 	case e.op == camel.OpMoveLeg:
-		c.established(&camel.ContinueWithArgument{Segment: camel.InitialSegment})
+		c.established("", &camel.ContinueWithArgument{Segment: camel.InitialSegment})
 	}
 }

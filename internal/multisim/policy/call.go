@@ -31,12 +31,10 @@ type Call struct {
 	Group    *subscriber.Group
 	Table    *rules.Table
 	Profile  subscriber.PackedProfile
-	// Reading says that more of the profile may yet come.
-	Reading bool
 
 	Caller          number.E164
-	Withheld        bool
 	At              time.Time
+	Withheld        bool
 	Service         ss.BasicService
 	Diversions      uint8 // so far
 	DiversionBanned bool
@@ -46,6 +44,9 @@ type Call struct {
 	// What the network can do.
 	CanFork         bool
 	CanBanDiversion bool
+
+	// Reading says that more of the profile may yet come.
+	Reading bool
 
 	States []rules.State // nil until they are known
 	Legs   [rules.MaxSIMs]LegResult

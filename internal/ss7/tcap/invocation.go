@@ -32,8 +32,8 @@ type Operation struct {
 // maxInvocations is below the 256 invoke IDs, so that one is always free. Past it, the oldest is forgotten.
 const maxInvocations = 128
 
-// usualInvocations is how many a call has at once while three SIMs ring, and when one answers.
-const usualInvocations = 16
+// usualInvocations is how many a call has at once while it starts to ring three SIMs.
+const usualInvocations = 14
 
 // invocation is an invoke in the state "operation sent" (Q.774 3.2.1.1.3).
 type invocation struct {
