@@ -53,6 +53,7 @@ func TestLabNetworkSaysWhatDoesNotFit(t *testing.T) {
 	}
 	link := "connect: " + testenv.FreeAddress(t)
 	lab(link, "five-sims").fail("own.csv: five-sims needs a group of 5 SIMs, and there is none")
+	lab(link, "--idle", "one-sim-busy").fail("--idle plays nothing")
 	lab(link, "--point-code", "2-10-1").fail("point code 4177 is both the SCP's and one of the network's")
 	lab(link, "--point-code", "99999").fail("--point-code: expected an ITU point code")
 	lab(link, "--subscribers", write(t, "bad.csv", "number,msisdn,imsi\nx,y,z")).fail("bad.csv")

@@ -17,13 +17,18 @@ import (
 func labNetworkCommand() *cobra.Command {
 	var p playlist
 	var site labSite
+	var idle bool
 	cmd := &cobra.Command{
 		Use:   "network [FILE...]",
 		Short: "Run the simulated network alone, for an SCP in another process",
 		Long: "Run the simulated network alone, for the SCP of configs/scp.yaml, or with --config for your own. Once the link is active,\n" +
-			"it plays the scenarios in real time and exits. Without any, it plays the worked example and stays up.",
+			"it plays the scenarios in real time and exits. Without any, it plays the worked example and stays up.\n" +
+			"With --idle it places no call, and only answers the SCP, as `twinscp doctor` and `twinscp probe` need.",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx, stay := cmd.Context(), len(args) == 0
+			if idle && !stay {
+				return fmt.Errorf("--idle plays nothing: leave it out to play %s", args[0])
+			}
 			if stay {
 				args, p.ladders = []string{scenario.WorkedExample}, true
 			}
@@ -54,16 +59,24 @@ func labNetworkCommand() *cobra.Command {
 			if !stage.Await(math.MaxInt64, net.Link.Active) {
 				return nil
 			}
-			var playing string
-			err = p.run(cmd, all, func(s *scenario.Scenario) (*scenario.Result, error) {
-				playing = s.Name
-				log.Info("playing", "scenario", s.Name, "group", s.Group().Number)
+			prepare := func(s *scenario.Scenario) {
 				net.Loop.Do(func() {
 					if site.copies(s) { // an SCP that has met an earlier run takes it that the HLRs remember, and does not ask again
 						net.Watch(s.Group())
 					}
 					s.Prepare(net)
 				})
+			}
+			if idle {
+				prepare(all[0])
+				<-ctx.Done()
+				return nil
+			}
+			var playing string
+			err = p.run(cmd, all, func(s *scenario.Scenario) (*scenario.Result, error) {
+				playing = s.Name
+				log.Info("playing", "scenario", s.Name, "group", s.Group().Number)
+				prepare(s)
 				return s.Play(stage), nil
 			})
 			switch stopped := errors.Is(err, context.Canceled); {
@@ -78,5 +91,8 @@ func labNetworkCommand() *cobra.Command {
 	}
 	p.flags(cmd)
 	site.flags(cmd)
+	cmd.Flags().BoolVar(&idle, "idle", false, "place no call, and stay up with the SIMs as the worked example has them")
+	cmd.MarkFlagsMutuallyExclusive("idle", "ladder")
+	cmd.MarkFlagsMutuallyExclusive("idle", "pcap")
 	return cmd
 }
