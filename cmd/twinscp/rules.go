@@ -36,7 +36,11 @@ func rulesCheckCommand() *cobra.Command {
 				return err
 			}
 			warn(cmd, table.Warnings())
-			return sheet.WriteCSV(cmd.OutOrStdout(), slices.Values(table.Records()))
+			if err := sheet.WriteCSV(cmd.OutOrStdout(), slices.Values(table.Records())); err != nil {
+				return err
+			}
+			cmd.PrintErrf("%s is a valid table for up to %d SIMs.\n", args[0], table.SIMs())
+			return nil
 		},
 	}
 }
