@@ -14,40 +14,22 @@ import (
 	"twinscp/internal/testenv"
 )
 
-// desk follows docs/sip-setup.md word for word. It has a network of its own with nothing but loopback,
+// newPhoneDesk follows docs/sip-setup.md. It has a network of its own with nothing but loopback,
 // so that the page's ports are free, and baresip's sockets for sound, which it binds to every address, reach nothing else.
-type desk struct {
-	t           *testing.T
-	manual, dir string
-	holder      *process
-}
-
-func newDesk(t *testing.T) *desk {
+func newPhoneDesk(t *testing.T) *desk {
 	t.Helper()
 	testenv.Tool(t, "baresip")
-	testenv.Tool(t, "nsenter")
-	d := &desk{t: t, manual: read(t, "../docs/sip-setup.md"), dir: t.TempDir()}
-	unshare, ip := testenv.Tool(t, "unshare"), testenv.Tool(t, "ip")
+	nsenter, unshare, ip := testenv.Tool(t, "nsenter"), testenv.Tool(t, "unshare"), testenv.Tool(t, "ip")
 	if spawn(t, nil, unshare, "--net", "--map-root-user", "true").wait() != 0 && os.Getenv("CI") != "true" {
 		t.Skip("unshare may not make a network namespace here")
 	}
-	d.holder = spawn(t, nil, unshare, "--net", "--map-root-user", "sh", "-c", ip+" link set lo up && echo ready && exec sleep infinity")
-	d.holder.await("ready")
+	holder := spawn(t, nil, unshare, "--net", "--map-root-user", "sh", "-c", ip+" link set lo up && echo ready && exec sleep infinity")
+	holder.await("ready")
+	d := newDesk(t, "sip-setup.md")
+	d.enter = []string{nsenter, "--target", strconv.Itoa(holder.cmd.Process.Pid), "--user", "--net", "--preserve-credentials"}
 	Must(t, os.Symlink(shipped(t, ""), filepath.Join(d.dir, "configs")))
 	d.shell(matches("(?s)```sh\n(phone\\(\\).*?)```", d.manual)[0]).succeed()
 	return d
-}
-
-func (d *desk) shell(script string) *process {
-	path := "PATH=" + filepath.Dir(binary) + ":" + os.Getenv("PATH") + ":/usr/sbin"
-	return spawn(d.t, []string{path}, "nsenter", "--target", strconv.Itoa(d.holder.cmd.Process.Pid), "--user", "--net", "--preserve-credentials", "--wd="+d.dir, "sh", "-ec", script)
-}
-
-// run starts a command that the page has on a line of its own.
-func (d *desk) run(command string) *process {
-	d.t.Helper()
-	contains(d.t, d.manual, "\n"+command+"\n")
-	return d.shell("exec " + command)
 }
 
 type softphone struct {
@@ -102,7 +84,7 @@ const sharedNumber, strangerNumber = "+447700900100", "+447700900010"
 
 func TestSoftphonesInTheLab(t *testing.T) {
 	waits(t)
-	d, curl := newDesk(t), testenv.Tool(t, "curl")
+	d, curl := newPhoneDesk(t), testenv.Tool(t, "curl")
 	lab := d.run("twinscp lab")
 	lab.await("Ctrl-C")
 	contains(t, d.manual, matches(`(A softphone can.*\n.*\n)`, lab.stdout.String())[0], "baresip -4 -f watch\n")
@@ -131,7 +113,7 @@ func TestSoftphonesInTheLab(t *testing.T) {
 func TestTheKamailioSample(t *testing.T) {
 	waits(t)
 	testenv.Tool(t, "kamailio")
-	d := newDesk(t)
+	d := newPhoneDesk(t)
 	node := d.run("twinscp serve --config configs/scp-sip.yaml")
 	node.console()
 	kamailio := d.run("kamailio -DD -E -Y . -f configs/kamailio.cfg")
