@@ -85,9 +85,10 @@ func restoring(err error) bool {
 }
 
 // load fills the mirror and the table of presence, trying again until the store answers. If the store takes no writes, or has an unfinished restore, it returns the seed, to be added later.
-func (n *Node) load(ctx context.Context, s seed) (unsown *seed, err error) {
+func (n *Node) load(ctx context.Context, s seed, progress func(string)) (unsown *seed, err error) {
 	for {
 		if unsown, err = nil, n.store.Prepare(ctx); err == nil {
+			progress("reading the store")
 			err = n.sow(ctx, s)
 		}
 		if store.Refused(err) {
@@ -108,6 +109,7 @@ func (n *Node) load(ctx context.Context, s seed) (unsown *seed, err error) {
 			return unsown, err
 		}
 		n.Faults.Report(store.FaultAway, fmt.Errorf("the links stay down until the store answers: %w", err))
+		progress("waiting for the store: " + err.Error())
 		if !loop.Pause(ctx, 500*time.Millisecond, nil) {
 			return nil, errors.Join(ctx.Err(), err)
 		}

@@ -50,6 +50,7 @@ type Options struct {
 	Groups   []subscriber.Group // added like those of the subscriber file
 	Lab      []console.Route
 	Observer store.Observer // so that the lab can provision the groups that users add
+	Progress func(string)   // is told what a slow start is doing; may be nil
 }
 
 // Node is a running SCP.
@@ -106,6 +107,9 @@ func Start(ctx context.Context, c config.Config, options Options) (*Node, error)
 		options.Log.Warn("the subscriber file may not say what was meant", "file", c.Subscribers, "note", note)
 	}
 	seed.groups = append(seed.groups, options.Groups...)
+	if options.Progress == nil {
+		options.Progress = func(string) {}
+	}
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	n := &Node{log: options.Log, loop: cmp.Or(options.Loop, loop.New()), Faults: fault.NewLog(options.Log), run: rand.Text()[:8], stop: stop}
 	n.config.Store(&c)
@@ -120,7 +124,7 @@ func Start(ctx context.Context, c config.Config, options Options) (*Node, error)
 	}
 	unsown := &seed
 	if err == nil {
-		unsown, err = n.load(ctx, seed)
+		unsown, err = n.load(ctx, seed, options.Progress)
 	}
 	if err == nil {
 		err = n.startSIP(ctx, n.subscribers)

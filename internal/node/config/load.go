@@ -61,10 +61,10 @@ func Load(path string) (Config, error) {
 // resolve makes the paths in the file relative to the file.
 func (c *Config) resolve(dir string) {
 	beside := func(path string) string {
-		if path == "" || filepath.IsAbs(path) {
-			return path
+		if path != "" && !filepath.IsAbs(path) {
+			path = filepath.Join(dir, path)
 		}
-		return filepath.Join(dir, path)
+		return credential(dir, path)
 	}
 	c.Subscribers, c.HTTP.TLS.Cert, c.HTTP.TLS.Key = beside(c.Subscribers), beside(c.HTTP.TLS.Cert), beside(c.HTTP.TLS.Key)
 	c.SIP.TLS.Cert, c.SIP.TLS.Key, c.SIP.TLS.CA = beside(c.SIP.TLS.Cert), beside(c.SIP.TLS.Key), beside(c.SIP.TLS.CA)
@@ -189,7 +189,10 @@ func (h *HTTP) check(fail reporter) {
 		fail.unless(t.Name != "" && t.Role != "" && (t.Token == "") != (t.TokenFile == ""), key, "expected name, role, and either token or token_file")
 		if t.TokenFile != "" {
 			secret, err := ReadFile(t.TokenFile)
-			fail.on(key+".token_file", err)
+			if err != nil {
+				fail(key+".token_file", err)
+				continue
+			}
 			t.Token = strings.TrimSpace(string(secret))
 		}
 		fail.unless(len(t.Token) >= minToken && !seen[t.Token], key, fmt.Sprintf("expected a token of at least %d characters that no other has", minToken))
