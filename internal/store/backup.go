@@ -45,7 +45,7 @@ func syncKeys() []string {
 // keys returns those of the store that are wanted, in order.
 func (s *Store) keys(ctx context.Context, wanted func(string) bool) (keys []string, err error) {
 	var mu sync.Mutex
-	err = s.eachMaster(ctx, func(ctx context.Context, master *redis.Client) error {
+	err = eachMaster(ctx, s.client, func(ctx context.Context, master *redis.Client) error {
 		found := master.Scan(ctx, 0, prefix+"*", pageSize).Iterator()
 		for key := range found.Vals(ctx) {
 			if wanted(key) {
@@ -140,7 +140,7 @@ func (b *backup) versionOf(group, version string) uint64 {
 }
 
 func (b *backup) copyKeys(ctx context.Context, keys []string) error {
-	pipe := b.client.Pipeline()
+	pipe := whole(b.client).Pipeline()
 	kinds, lives, values := make([]*redis.StatusCmd, len(keys)), make([]*redis.DurationCmd, len(keys)), make([]*redis.StringCmd, len(keys))
 	for i, key := range keys {
 		kinds[i], lives[i], values[i] = pipe.Type(ctx, key), pipe.PTTL(ctx, key), pipe.Get(ctx, key)

@@ -23,11 +23,11 @@ func CheckURL(address string) error {
 }
 
 // parseURL returns the way to make the client that a URL asks for: of one server, of Sentinel or of a cluster.
-func parseURL(address string) (connect func() redis.UniversalClient, err error) {
+func parseURL(address string) (connect func() connection, err error) {
 	scheme, rest, _ := strings.Cut(address, "://")
 	scheme, kind, _ := strings.Cut(scheme, "+")
 	plain := scheme + "://" + rest
-	parse := map[string]func(string) (func() redis.UniversalClient, error){"": single, "sentinel": sentinel, "cluster": cluster}[kind]
+	parse := map[string]func(string) (func() connection, error){"": single, "sentinel": sentinel, "cluster": cluster}[kind]
 	if err = cmp.Or(checkShape(address), checkShape(plain)); err == nil && parse == nil {
 		err = errors.New("only +sentinel or +cluster may follow the scheme")
 	} else if err == nil {
@@ -41,16 +41,16 @@ func parseURL(address string) (connect func() redis.UniversalClient, err error) 
 	return connect, nil
 }
 
-func single(address string) (func() redis.UniversalClient, error) {
+func single(address string) (func() connection, error) {
 	o, err := redis.ParseURL(address)
 	if err != nil {
 		return nil, err
 	}
 	o.ContextTimeoutEnabled, o.DialerRetries, o.DialTimeout = true, 1, cmp.Or(o.DialTimeout, dialTimeout)
-	return func() redis.UniversalClient { return redis.NewClient(o) }, nil
+	return func() connection { return redis.NewClient(o) }, nil
 }
 
-func sentinel(address string) (func() redis.UniversalClient, error) {
+func sentinel(address string) (func() connection, error) {
 	o, err := redis.ParseFailoverURL(address)
 	if err != nil {
 		return nil, err
@@ -60,10 +60,10 @@ func sentinel(address string) (func() redis.UniversalClient, error) {
 	}
 	o.ContextTimeoutEnabled, o.DialerRetries, o.DialTimeout = true, 1, cmp.Or(o.DialTimeout, dialTimeout)
 	verifyEachHost(o.TLSConfig)
-	return func() redis.UniversalClient { return redis.NewFailoverClient(o) }, nil
+	return func() connection { return redis.NewFailoverClient(o) }, nil
 }
 
-func cluster(address string) (func() redis.UniversalClient, error) {
+func cluster(address string) (func() connection, error) {
 	o, err := redis.ParseClusterURL(address)
 	if err != nil {
 		return nil, err
@@ -71,7 +71,7 @@ func cluster(address string) (func() redis.UniversalClient, error) {
 	o.ContextTimeoutEnabled, o.DialerRetries, o.DialTimeout = true, 1, cmp.Or(o.DialTimeout, dialTimeout)
 	o.ClusterStateReloadInterval = cmp.Or(o.ClusterStateReloadInterval, time.Second) // a dead master sends no redirection
 	verifyEachHost(o.TLSConfig)
-	return func() redis.UniversalClient { return redis.NewClusterClient(o) }, nil
+	return func() connection { return redis.NewClusterClient(o) }, nil
 }
 
 // verifyEachHost checks a server's certificate against its own address, and not that of the URL's first host.

@@ -170,7 +170,7 @@ func (s *Store) ChangeGroup(ctx context.Context, from, to *subscriber.Group, ent
 
 // Group reads one group from Redis. It is nil if there is none. Sync reads it before each write, and so writes to no emptied store.
 func (s *Store) Group(ctx context.Context, shared number.E164) (*subscriber.Group, error) {
-	pipe := s.client.Pipeline()
+	pipe := whole(s.client).Pipeline()
 	group, epoch := pipe.HGet(ctx, groups.hash, string(shared)), pipe.Get(ctx, epochKey)
 	_, _ = pipe.Exec(ctx) // each read has its own error
 	if err := s.checkEpoch(epoch); err != nil {

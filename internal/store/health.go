@@ -92,7 +92,7 @@ func (s *Store) Writable(ctx context.Context) error {
 		return err
 	}
 	// Redis refuses a write before it sees that there is nothing to do. Each slot may have a master of its own.
-	pipe := s.client.Pipeline()
+	pipe := whole(s.client).Pipeline()
 	slots := []string{directory, traces}
 	for i := range shards {
 		slots = append(slots, slotOf(shards[i].epoch))

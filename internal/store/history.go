@@ -24,7 +24,7 @@ func (s *Store) ShareHistory(ctx context.Context, run string, steps []history.St
 	if s.IsEmbedded() || len(steps) == 0 {
 		return nil
 	}
-	_, err := s.client.TxPipelined(ctx, func(p redis.Pipeliner) error {
+	_, err := whole(s.client).TxPipelined(ctx, func(p redis.Pipeliner) error {
 		for _, step := range steps {
 			counts, err := json.Marshal(step.Counts)
 			if err != nil {
@@ -44,7 +44,7 @@ func (s *Store) OthersHistory(ctx context.Context, ownRun string, span history.S
 	if s.IsEmbedded() {
 		return nil, nil
 	}
-	starts, pipe := span.Starts(now), s.client.Pipeline()
+	starts, pipe := span.Starts(now), whole(s.client).Pipeline()
 	replies := make([]*redis.MapStringStringCmd, len(starts))
 	for i, start := range starts {
 		replies[i] = pipe.HGetAll(ctx, historyKey(span, start))

@@ -24,7 +24,7 @@ type Settings struct {
 func (s *Store) Settings(ctx context.Context) (map[string]Settings, error) {
 	var mu sync.Mutex
 	all := map[string]Settings{}
-	err := s.eachMaster(ctx, func(ctx context.Context, master *redis.Client) error {
+	err := eachMaster(ctx, s.client, func(ctx context.Context, master *redis.Client) error {
 		found := redis.NewMapStringStringCmd(ctx, "config", "get", "appendonly", "appendfsync", "maxmemory-policy")
 		if err := master.Process(ctx, found); err != nil {
 			return err
@@ -37,11 +37,11 @@ func (s *Store) Settings(ctx context.Context) (map[string]Settings, error) {
 	return all, err
 }
 
-func (s *Store) eachMaster(ctx context.Context, visit func(context.Context, *redis.Client) error) error {
-	if cluster, ok := s.client.(*redis.ClusterClient); ok {
+func eachMaster(ctx context.Context, client connection, visit func(context.Context, *redis.Client) error) error {
+	if cluster, ok := client.(*redis.ClusterClient); ok {
 		return cluster.ForEachMaster(ctx, visit)
 	}
-	return visit(ctx, s.client.(*redis.Client))
+	return visit(ctx, client.(*redis.Client))
 }
 
 // commands has each command that the store or its scripts send, with arguments enough to be queued. K stands for a key.
@@ -111,7 +111,7 @@ func isReply(err error) bool {
 // StuckExample returns why one of the stuck groups is stuck, or "" if none is.
 func (s *Store) StuckExample(ctx context.Context) (string, error) {
 	for i := range shards {
-		found, _, err := s.client.HScan(ctx, shards[i].stuck, 0, "", 100).Result()
+		found, _, err := whole(s.client).HScan(ctx, shards[i].stuck, 0, "", 100).Result()
 		if err != nil {
 			return "", err
 		}

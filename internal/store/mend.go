@@ -28,7 +28,7 @@ func (s *Store) Mend(ctx context.Context) (queued int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	pipe := s.client.Pipeline()
+	pipe := whole(s.client).Pipeline()
 	format := pipe.Get(ctx, formatKey)
 	var own, known [Shards]*redis.StringCmd
 	for i := range shards {

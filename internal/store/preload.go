@@ -9,7 +9,7 @@ import (
 
 // Preload fills a scratch store with just what calls read, as if each group's first copy were done. It is for benchmarks.
 func (s *Store) Preload(ctx context.Context, count int, at func(int) (*subscriber.Group, subscriber.Profile)) error {
-	pipe := s.client.Pipeline()
+	pipe := whole(s.client).Pipeline()
 	for i := range count {
 		g, p := at(i)
 		profile, err := json.Marshal(&subscriber.Standing{Profile: p})

@@ -152,7 +152,7 @@ func (p *Sharer) write(ctx context.Context, batch map[presence.Key]presence.Fact
 			set = append(set, field, value)
 		}
 	}
-	pipe := p.store.client.TxPipeline()
+	pipe := whole(p.store.client).TxPipeline()
 	if len(set) > 0 {
 		pipe.HSet(ctx, facts.hash, set)
 	}

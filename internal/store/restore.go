@@ -99,7 +99,7 @@ func (s *Store) refuseUnlessEmpty(ctx context.Context, b Backup) error {
 	if err != nil || len(found) == 0 {
 		return err
 	}
-	pipe := s.client.Pipeline()
+	pipe := whole(s.client).Pipeline()
 	groupCount, tableCount, steeringCount := pipe.HLen(ctx, groups.hash), pipe.HLen(ctx, tables.hash), pipe.HLen(ctx, steeringTables.hash)
 	if _, err := pipe.Exec(ctx); err != nil {
 		return err
@@ -215,7 +215,7 @@ func (r *restore) remove(ctx context.Context, which func(key string) bool) error
 		return err
 	}
 	for page := range slices.Chunk(keys, pageSize) {
-		pipe := r.client.Pipeline()
+		pipe := whole(r.client).Pipeline()
 		for _, key := range page {
 			pipe.Del(ctx, key)
 		}
@@ -256,15 +256,15 @@ func (r *restore) flush(ctx context.Context) error {
 	if len(r.batch) == 0 {
 		return nil
 	}
-	first, pipe := r.batch[0], r.client.Pipeline()
+	first, pipe := r.batch[0], whole(r.client).Pipeline()
 	if tagOf(first.Key) != "" || first.ID != "" {
-		pipe = r.client.TxPipeline()
+		pipe = whole(r.client).TxPipeline()
 	}
 	if first.ID != "" {
 		pipe.Del(ctx, first.Key)
 	}
 	for _, it := range r.batch {
-		it.write(ctx, pipe)
+		writeItem(ctx, pipe, it)
 	}
 	if first.Key == logKey {
 		pipe.XAdd(ctx, &redis.XAddArgs{Stream: logKey, Values: []string{"entry", encode(new(r.entry("begin restore")))}})
@@ -276,7 +276,7 @@ func (r *restore) flush(ctx context.Context) error {
 	return execWrites(ctx, pipe)
 }
 
-func (it *item) write(ctx context.Context, pipe redis.Pipeliner) {
+func writeItem(ctx context.Context, pipe redis.Pipeliner, it *item) {
 	var life time.Duration
 	if !it.Expires.IsZero() {
 		if life = time.Until(it.Expires); life < time.Millisecond {

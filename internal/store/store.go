@@ -10,8 +10,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"twinscp/internal/store/embedded"
-
 	"github.com/redis/go-redis/v9"
 )
 
@@ -28,8 +26,8 @@ var ErrFormat = errors.New("the store's format is not supported")
 
 // Store is a connection to Redis. It is safe for concurrent use.
 type Store struct {
-	client   redis.UniversalClient
-	embedded *embedded.Server       // or nil
+	client   connection
+	embedded server                 // or nil
 	began    time.Time              // of the embedded store
 	observed *Mirror                // or nil; its observer hears of a group before Group returns it
 	epoch    atomic.Pointer[string] // as Prepare found it

@@ -114,7 +114,7 @@ func (s *Store) scan(ctx context.Context, hash string, visit func(field, value s
 func (s *Store) scanPages(ctx context.Context, hash string, visit func(page []string)) (err error) {
 	for cursor, more := uint64(0), true; more; more = cursor != 0 {
 		var page []string
-		if page, cursor, err = s.client.HScan(ctx, hash, cursor, "", pageSize).Result(); err != nil {
+		if page, cursor, err = whole(s.client).HScan(ctx, hash, cursor, "", pageSize).Result(); err != nil {
 			return err
 		}
 		visit(page)

@@ -63,7 +63,7 @@ func (s *Store) Bulk(consumer string) *Queue {
 
 // Take returns up to count entries of each stream that no node has had yet.
 func (q *Queue) Take(ctx context.Context, count int) (taken []Work, err error) {
-	pipe := q.store.client.Pipeline()
+	pipe := whole(q.store.client).Pipeline()
 	reads, versions := map[string]*redis.XStreamSliceCmd{}, map[string]uint64{}
 	for _, stream := range q.streams {
 		if version := q.store.version(stream); version == 0 || version != q.drained[stream] {
@@ -141,7 +141,7 @@ func (s *Store) Hurry(ctx context.Context, shared number.E164, audit bool) error
 
 // Finish removes work from its stream.
 func (s *Store) Finish(ctx context.Context, w Work) error {
-	_, err := s.client.TxPipelined(ctx, func(pipe redis.Pipeliner) error {
+	_, err := whole(s.client).TxPipelined(ctx, func(pipe redis.Pipeliner) error {
 		pipe.XAck(ctx, w.stream, consumerGroup, w.ID)
 		pipe.XDel(ctx, w.stream, w.ID)
 		return nil
@@ -159,7 +159,7 @@ type Backlog struct {
 
 // Backlog counts the work of all nodes.
 func (s *Store) Backlog(ctx context.Context) (b Backlog, err error) {
-	pipe := s.client.Pipeline()
+	pipe := whole(s.client).Pipeline()
 	bulk := pipe.XLen(ctx, bulkStream)
 	var changes, stuck [Shards]*redis.IntCmd
 	var first [Shards]*redis.XMessageSliceCmd
