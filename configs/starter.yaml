@@ -21,14 +21,14 @@ hlr:
   # Without any, twinscp writes nothing to the HLR, and goes by the main SIM's settings.
   trusted: ["447700900003", "447700900004"]
 
-# Where groups, tables and the records of calls are kept.
+# Where groups, tables and the records of calls are kept. The embedded store keeps records only until the node stops.
 redis:
   url: embedded                 # for a single node. Several nodes share a Redis, such as redis://127.0.0.1:6379/0
   dir: data                     # the embedded store's folder. Take this line out if you use a Redis
 
 # The console, its API and the metrics. To listen beyond this machine, add tokens as docs/console.md describes.
 http:
-  listen: 127.0.0.1:8080
+  listen: 127.0.0.1:8780
 
 # These two files only fill the store with what it lacks, so editing them changes no group or table that it has.
 # After the first start, use the console, `twinscp subscribers import` or `twinscp rules import`.

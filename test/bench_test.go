@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"os"
 	"runtime"
-	"strings"
 	"testing"
 
 	"twinscp/internal/lab/bench"
@@ -41,7 +40,7 @@ func TestTheBenchComparesTwoBuildsByTurns(t *testing.T) {
 	Must(t, os.Chmod(other, 0o700))
 	var c bench.Comparison
 	out := start(t, "lab", "bench", "--json", "--groups", "1000", "--phase", "200ms", "--rate", "200", "--rounds", "1", "--against", other).succeed()
-	Must(t, json.Unmarshal([]byte(out[strings.Index(out, "{"):]), &c))
+	Must(t, json.Unmarshal([]byte(out), &c))
 	Equal(t, []int{len(c.This), len(c.Other), len(read(t, other+".runs")), c.Failed}, []int{1, 1, 1, 0})
 	if start := c.Figures[0]; start.Other < 1 || start.Ratio != c.This[0].StartSeconds/c.Other[0].StartSeconds {
 		t.Errorf("the other build's start is missing from %+v", start)

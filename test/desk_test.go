@@ -60,7 +60,7 @@ var (
 func (d *desk) follow() {
 	d.t.Helper()
 	var pairs []string
-	for _, fixed := range []string{"127.0.0.1:2905", "127.0.0.1:8080", "127.0.0.1:8780"} {
+	for _, fixed := range []string{"127.0.0.1:2905", "127.0.0.1:8780"} {
 		pairs = append(pairs, fixed, testenv.FreeAddress(d.t))
 	}
 	d.addresses, d.ids, d.terminals = strings.NewReplacer(pairs...), map[string]string{}, map[string]*terminal{}

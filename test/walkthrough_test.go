@@ -20,7 +20,7 @@ func TestWalkThroughConnectASwitch(t *testing.T) {
 	computes(t)
 	d := newDesk(t, "connect-a-switch.md")
 	d.follow()
-	b := d.console("127.0.0.1:8080")
+	b := d.console("127.0.0.1:8780")
 	b.open("/")
 	b.see("#checks", "routing_context")
 	b.see("#setup-delay > .legend", "calls 1")

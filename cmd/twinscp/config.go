@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"twinscp/internal/node"
@@ -21,7 +23,11 @@ func configCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return c.WriteEffective(cmd.OutOrStdout())
+			if err := c.WriteEffective(cmd.OutOrStdout()); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s and the files that it names have no mistakes.\n", args[0])
+			return nil
 		},
 	})
 }

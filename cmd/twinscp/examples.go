@@ -9,7 +9,7 @@ import (
 // examples has a line for each example in --help. It goes to the command that it runs.
 const examples = `twinscp audit --limit 10
 twinscp backup lab.backup
-twinscp restore lab.backup --url http://127.0.0.1:8081
+twinscp restore lab.backup --url http://127.0.0.1:8781
 twinscp calls list 07700900100 --since 2h
 twinscp calls list --outcome failed --json
 twinscp calls show 4bf92f3577b34da6a3ce929d0e0e4736 --pcap call.pcap
@@ -28,7 +28,7 @@ twinscp doctor --number 07700900100
 twinscp help rules import
 twinscp init my-scp
 twinscp lab
-twinscp lab --listen 127.0.0.1:8081
+twinscp lab --listen 127.0.0.1:8781
 twinscp lab run --ladder second-sim-answers
 twinscp lab network --config scp.yaml one-sim-busy
 twinscp lab bench --groups 1000000
