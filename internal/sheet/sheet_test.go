@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -149,4 +150,19 @@ func TestAListThatASpreadsheetAddedUpIsRefused(t *testing.T) {
 	got, err := read(book)
 	ErrorContains(t, err, "line 2: cell A2", "+1+2", "format the column as text")
 	Equal(t, got, [][]string{{"2", ""}})
+}
+
+func TestAWorkbookKeepsTextThatLooksLikeMarkup(t *testing.T) {
+	rows := [][]string{{"<b>&amp;</b>", " spaced ", "_x0041_", "_x0041_x0042_", "two\nlines", "電話 📱", "", "=1+1", "007"}}
+	var file bytes.Buffer
+	Must(t, sheet.WriteXLSX(&file, slices.Values(rows)))
+	book, err := excelize.OpenReader(&file)
+	Must(t, err)
+	got, err := book.GetRows("Sheet1")
+	Must(t, err)
+	Equal(t, got, rows)
+
+	file.Reset()
+	ErrorContains(t, sheet.WriteXLSX(&file, slices.Values([][]string{{"", strings.Repeat("a", 40000)}})), "cell B1 would have more than")
+	Equal(t, file.Len(), 0)
 }

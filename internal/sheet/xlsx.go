@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"regexp"
 	"strconv"
 	"strings"
@@ -106,42 +105,4 @@ func worksheet(rows *excelize.Rows) source {
 		failed = err != nil
 		return cells, line, err
 	}
-}
-
-// ErrTooManyRows is a table that no worksheet can hold.
-var ErrTooManyRows = fmt.Errorf("a worksheet holds %d rows at most: export CSV instead", excelize.TotalRows)
-
-// WriteXLSX writes rows with every column formatted as text, so that no cell is a formula and editing destroys no number.
-func WriteXLSX(w io.Writer, rows iter.Seq[[]string]) error {
-	const textFormat, columns, width = 49, 10, 18
-	book := excelize.NewFile()
-	defer book.Close()
-	text, err := book.NewStyle(&excelize.Style{NumFmt: textFormat})
-	if err != nil {
-		return err
-	}
-	out, err := book.NewStreamWriter(book.GetSheetName(0))
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(out.SetColStyle(1, columns, text), out.SetColWidth(1, columns, width)); err != nil {
-		return err
-	}
-	line := 0
-	for row := range rows {
-		if line++; line > excelize.TotalRows {
-			return ErrTooManyRows
-		}
-		cells := make([]any, len(row))
-		for i, cell := range row {
-			cells[i] = excelize.Cell{StyleID: text, Value: cell}
-		}
-		if err := out.SetRow("A"+strconv.Itoa(line), cells); err != nil {
-			return err
-		}
-	}
-	if err := out.Flush(); err != nil {
-		return err
-	}
-	return book.Write(w)
 }
