@@ -24,7 +24,7 @@ func serveReloadCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "reload",
 		Short:   "Have the node at $" + reloadSocketVariable + " read its configuration again, as \"systemctl reload twinscp\" does",
-		Example: "  " + reloadSocketVariable + "=/run/twinscp/reload twinscp serve reload",
+		Example: "  twinscp serve reload",
 		Hidden:  true, // it is for the unit
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return askForReload(cmd.Context()) },
