@@ -81,7 +81,7 @@ const (
 // Pack returns the standing in little memory: what has not been read, the operator's barring, the closed SIMs, and then the settings.
 func (s *Standing) Pack() PackedProfile {
 	b := append(make([]byte, 0, 128), byte(len(s.Unread)))
-	for _, code := range s.Unread {
+	for _, code := range s.Unread[:byte(len(s.Unread))] {
 		b = append(b, byte(code))
 	}
 	b = append(binary.AppendUvarint(b, uint64(s.Operator)), byte(len(s.Closed)))

@@ -49,3 +49,10 @@ func TestAProfileStoredWithoutTheOperatorsBarringHasItUnread(t *testing.T) {
 	Equal(t, s.Profile.For(ss.CFB, 0).String(), "+447700900021")
 	Equal(t, s.Unread, []ss.Code{ss.ODB})
 }
+
+func TestADamagedProfileWithOverlongListsStillGivesItsSettings(t *testing.T) {
+	key, on := subscriber.Key{Service: ss.BAIC, Group: ss.AllSpeech}, subscriber.Setting{Active: true}
+	s := subscriber.Standing{Profile: subscriber.Profile{key: on}, Imposed: subscriber.Imposed{Unread: make([]ss.Code, 300), Closed: make([]subscriber.Closed, 300)}}
+	got, _ := s.Pack().For(ss.BAIC, 0)
+	Equal(t, got, on)
+}
