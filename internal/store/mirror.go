@@ -113,7 +113,7 @@ func (m *Mirror) GroupOf(imsi number.IMSI, msisdn number.E164) (*subscriber.Grou
 	}
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	for _, shared := range append(slices.Collect(m.sims.Candidates(key)), key) {
+	for _, shared := range slices.AppendSeq([]uint64{key}, m.sims.Candidates(key)) {
 		if g := m.groups.Get(shared).Unpack(); g != nil && slices.ContainsFunc(g.SIMs, isIt) {
 			return g, slices.IndexFunc(g.SIMs, isIt)
 		}
