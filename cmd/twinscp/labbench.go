@@ -89,8 +89,8 @@ func printBench(w io.Writer, r *bench.Report) error {
 	names := []string{"fixed rate", "steady", "saturated", "ringing", "overload", "soak", "restart"}
 	for i, p := range []bench.Phase{r.FixedRate, r.Steady, r.Saturated, r.Ringing, r.Overload, r.Soak, r.Restart} {
 		if p.Calls > 0 {
-			fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.0f\t%.0f\t%.2f\t%.0f\t%.2f\t%.2f\t%.1f\t%.1f\t\n",
-				names[i], p.Calls, p.Passed, p.Failed, p.CallsPerSecond, p.MessagesPerSecond, p.CPUPerMessage, p.CPUPerCall, p.Cores, p.Stolen, p.P50, p.P99)
+			fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.0f\t%.0f\t%s\t%s\t%.2f\t%.2f\t%.1f\t%.1f\t\n",
+				names[i], p.Calls, p.Passed, p.Failed, p.CallsPerSecond, p.MessagesPerSecond, measured(p.CPUPerMessage, 2), measured(p.CPUPerCall, 0), p.Cores, p.Stolen, p.P50, p.P99)
 		}
 	}
 	err := table.Flush()
@@ -107,6 +107,14 @@ func printBench(w io.Writer, r *bench.Report) error {
 			before.Goroutines, after.Goroutines, before.Dialogues, after.Dialogues, before.HeapMB, after.HeapMB)
 	}
 	return err
+}
+
+// measured shows a figure that was not taken as a dash.
+func measured(figure float64, decimals int) string {
+	if figure == 0 {
+		return "-"
+	}
+	return fmt.Sprintf("%.*f", decimals, figure)
 }
 
 func benchAgainst(cmd *cobra.Command, o bench.Options, other string, rounds int, asJSON bool) error {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"twinscp/internal/lab/network"
+	"twinscp/internal/loop"
 	"twinscp/internal/multisim/number"
 	"twinscp/internal/ss7/m3ua"
 )
@@ -40,16 +41,19 @@ func (b *bench) measureRestart(ctx context.Context) error {
 		load, end := context.WithCancel(context.WithoutCancel(ctx))
 		go func() {
 			defer end()
-			time.Sleep(b.Phase / 2)
+			if !loop.Pause(ctx, b.Phase/2, nil) {
+				return
+			}
 			began := time.Now()
 			stop()
 			stop, err = b.startSecond(ctx)
 			b.report.RestartSeconds = time.Since(began).Seconds()
-			time.Sleep(b.Phase / 2)
+			loop.Pause(ctx, b.Phase/2, nil)
 		}()
 		b.network.offer(load, b.Rate, 24*time.Hour)
 		return err
 	})
+	b.report.Restart.CPUPerMessage, b.report.Restart.CPUPerCall = 0, 0 // only the first node's CPU was counted
 	return err
 }
 
