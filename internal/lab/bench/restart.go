@@ -32,7 +32,11 @@ func (b *bench) measureRestart(ctx context.Context) error {
 	if !b.Restart {
 		return nil
 	}
-	stop, err := b.startSecond(ctx)
+	console, err := freeAddress(ctx)
+	if err != nil {
+		return err
+	}
+	stop, err := b.startSecond(ctx, console)
 	defer func() { stop() }()
 	if err != nil {
 		return err
@@ -46,7 +50,7 @@ func (b *bench) measureRestart(ctx context.Context) error {
 			}
 			began := time.Now()
 			stop()
-			stop, err = b.startSecond(ctx)
+			stop, err = b.startSecond(ctx, console)
 			b.report.RestartSeconds = time.Since(began).Seconds()
 			loop.Pause(ctx, b.Phase/2, nil)
 		}()
@@ -58,7 +62,7 @@ func (b *bench) measureRestart(ctx context.Context) error {
 }
 
 // startSecond returns once the node takes calls. To stop it, the stand-in first does what an STP does when a node withdraws.
-func (b *bench) startSecond(ctx context.Context) (stop func(), err error) {
+func (b *bench) startSecond(ctx context.Context, console string) (stop func(), err error) {
 	share := func(nodes int) { b.network.loop.Do(func() { b.network.nodes = nodes }) }
 	running, signal := context.WithCancel(ctx)
 	alive, ended := context.WithCancelCause(ctx)
@@ -68,13 +72,11 @@ func (b *bench) startSecond(ctx context.Context) (stop func(), err error) {
 		signal()
 		<-alive.Done()
 	}
-	console, err := freeAddress(running)
-	if err == nil {
-		_, err = b.serve(running, ended, b.configOf(secondNode), console)
-	}
-	if err != nil {
+	if _, err := b.serve(running, ended, b.configOf(secondNode), console); err != nil {
 		ended(err)
-	} else if err = b.network.awaitNode(alive, secondNode); err == nil {
+		return stop, err
+	}
+	if err = b.network.awaitNode(alive, secondNode); err == nil {
 		share(2)
 	}
 	return stop, err
