@@ -189,7 +189,7 @@ func TestTheSharedStoreOpensWhole(t *testing.T) {
 
 func TestALossOfStoredDataIsCaught(t *testing.T) {
 	t.Parallel()
-	n, lost := open(t, built.misspelling(t, "table-versions", `json:"silent`, `json:"forbade`, `json:"caller`, "title_prefix"), "testdata/store-5f62450")
+	n, lost := open(t, built.misspelling(t, "table-versions", `"silent`, `json:"forbade`, `json:"caller`, "title_prefix"), "testdata/store-5f62450")
 	caught(t, append(lost, n.resume(t)...), "history-family.json [1].version: 1", "subscribers.csv row 5 rings: no", "caller: 447700900010",
 		"subscribers.xlsx read again", "steering-networks-1.xlsx read again", "the roamer's rejection")
 }
