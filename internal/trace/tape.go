@@ -79,9 +79,6 @@ const (
 // Elapsed returns the time since the tape began.
 func (t *Tape) Elapsed() time.Duration { return t.recorder.loop.Uptime() - t.began }
 
-// Count returns the number of messages so far.
-func (t *Tape) Count() int { return int(t.count) }
-
 // Observe implements [tcap.Observer] for a call.
 func (t *Tape) Observe(u *sccp.Unitdata, sent bool) { t.observe(u, sent, Incoming) }
 

@@ -33,7 +33,7 @@ func (m *Map[V]) partOf(hash uint64) *part { return &m.parts[uint32(hash)%uint32
 type part struct {
 	log   []byte   // a key, a size and a value, and so on
 	slots []uint32 // a place in the log, counted from 1, under some bits of the key's hash
-	place uint32   // the mask of the former
+	place uint32   // the bits of a slot that hold the place
 	taken int      // of the slots
 }
 
