@@ -1,28 +1,23 @@
 // Picks the page by its address. Links load pages afresh, so nothing has to be torn down.
 import { action, complain, explain, get, token } from "./api.js";
 import { field, h, show } from "./dom.js";
-import { overview } from "./overview.js";
-import { callList } from "./calls.js";
-import { callPage } from "./call.js";
-import { tableList, tablePage } from "./rules.js";
-import { groupList } from "./subscribers.js";
-import { groupPage } from "./group.js";
-import { steeringList, steeringPage } from "./steering.js";
-import { auditLog } from "./audit.js";
 import { addSearchBox, searchPage } from "./search.js";
-import { labPage } from "./lab.js";
 
 const main = document.querySelector("main");
 
+// from returns a page whose module is fetched when it is shown. No page needs more than about half of the modules.
+const from = (module, page) => async (...args) => (await import(module))[page](...args);
+
 const sections = [
-  { path: "", title: "Overview", list: overview },
-  { path: "calls", title: "Calls", list: callList, item: callPage },
-  { path: "rules", title: "Rules", list: tableList, item: tablePage },
-  { path: "subscribers", title: "Subscribers", list: groupList, item: groupPage },
-  { path: "steering", title: "Steering", list: steeringList, item: steeringPage, only: (session) => session.steering, otherwise: "This node does not steer roaming." },
-  { path: "audit", title: "Audit log", list: auditLog },
+  { path: "", title: "Overview", list: from("./overview.js", "overview") },
+  { path: "calls", title: "Calls", list: from("./calls.js", "callList"), item: from("./call.js", "callPage") },
+  { path: "rules", title: "Rules", list: from("./rules.js", "tableList"), item: from("./rules.js", "tablePage") },
+  { path: "subscribers", title: "Subscribers", list: from("./subscribers.js", "groupList"), item: from("./group.js", "groupPage") },
+  { path: "steering", title: "Steering", list: from("./steering.js", "steeringList"), item: from("./steering.js", "steeringPage"),
+    only: (session) => session.steering, otherwise: "This node does not steer roaming." },
+  { path: "audit", title: "Audit log", list: from("./audit.js", "auditLog") },
   { path: "search", title: "Search", list: searchPage, unlisted: true },
-  { path: "lab", title: "Lab", list: labPage, only: (session) => session.lab, otherwise: "This page exists only under “twinscp lab”." },
+  { path: "lab", title: "Lab", list: from("./lab.js", "labPage"), only: (session) => session.lab, otherwise: "This page exists only under “twinscp lab”." },
 ];
 
 const alone = (title, ...children) => show(main, h("section", { class: "card alone" }, h("h1", {}, title), children));
