@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -36,7 +37,10 @@ type sharedBrowser struct {
 // start returns the context of headless Chromium, which the first test to ask has to wait for.
 func (s *sharedBrowser) start(t *testing.T) context.Context {
 	t.Helper()
-	path := testenv.Tool(t, "chromium")
+	path, err := exec.LookPath("chromium-headless-shell") // the same engine without the browser's own interface, which costs more than our pages
+	if err != nil {
+		path = testenv.Tool(t, "chromium")
+	}
 	s.once.Do(func() {
 		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU,
 			chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.WSURLReadTimeout(2*time.Minute))
