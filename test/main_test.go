@@ -8,11 +8,8 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/pem"
-	"flag"
-	"fmt"
 	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -20,23 +17,15 @@ import (
 	"time"
 
 	. "twinscp/internal/ss7/ss7test"
+	"twinscp/internal/testenv"
 )
 
 var binary string
 
 func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "twinscp-test")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "twinscp")
-	build := exec.Command("go", "build", "-ldflags=-w", "-o", binary, "../cmd/twinscp")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false") // as it ships, whatever flags the tests run with
-	if out, err := build.CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("%v\n%s", err, out))
-	}
-	flag.Parse()
+	var remove func()
+	binary, remove = testenv.Build("..")
+	defer remove()
 	openQueues()
 	defer chromium.close()
 	m.Run()

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -60,7 +61,10 @@ func spawn(t *testing.T, env []string, program string, args ...string) *process 
 
 func start(t *testing.T, args ...string) *process {
 	t.Helper()
-	return spawn(t, nil, binary, args...)
+	if slices.Contains([]string{"serve", "lab"}, args[0]) {
+		return spawn(t, nil, binary, args...)
+	}
+	return spawn(t, []string{testenv.LazyCollector}, binary, args...)
 }
 
 // succeed returns the standard output of a process that must exit with status 0.

@@ -24,7 +24,7 @@ modprobe -d . sctp
 echo none > /proc/sys/net/sctp/cookie_hmac_alg
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo
-await() { for _ in $(seq 600); do grep -q "$1" "$2" && return; sleep 0.1; done; }
+await() { : >> "$2"; timeout 60 tail -f -n +1 "$2" | grep -q "$1"; } # no polling, since each new process is costly here
 dumpcap -q -i lo -f sctp -w sctp.pcapng 2> dumpcap.log &
 capturing=$!
 await File: dumpcap.log
@@ -62,7 +62,7 @@ func inLinux(t *testing.T, script string) (path func(name string) string) {
 }
 
 func TestThroughOsmoSTPOverSCTP(t *testing.T) {
-	needsACore(t)
+	emulates(t)
 	testenv.Tool(t, "osmo-stp")
 	path := inLinux(t, `
 osmo-stp -c CONFIGS/osmo-stp.cfg > stp.log 2>&1 &
@@ -96,7 +96,7 @@ echo "status $?" >> scp.log`)
 }
 
 func TestRegisteringARoutingKeyWithOsmoSTP(t *testing.T) {
-	needsACore(t)
+	emulates(t)
 	testenv.Tool(t, "osmo-stp")
 	path := inLinux(t, `
 osmo-stp -c CONFIGS/osmo-stp-register.cfg > stp.log 2>&1 &
@@ -109,7 +109,7 @@ TWINSCP lab network --sctp --connect 127.0.0.1:2905 --bind 127.0.0.1:2907 --rout
 }
 
 func TestListeningOnSCTPAndLosingAPath(t *testing.T) {
-	needsACore(t)
+	emulates(t)
 	path := inLinux(t, `
 cd /proc/sys/net/sctp; echo 100 > rto_min; echo 100 > rto_initial; echo 200 > rto_max; echo 100 > hb_interval; cd - > /dev/null
 export TWINSCP_LINKS="[{transport: sctp, listen: ['127.0.0.1:2905', '127.0.0.2:2905'], remote_point_code: 200}]"

@@ -12,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	. "twinscp/internal/ss7/ss7test"
+	"twinscp/internal/testenv"
 )
 
 // With -screenshots DIR, these tests also take the pictures of docs/.
@@ -86,7 +87,7 @@ func TestTheWalkThroughsPutTwinscpOnThePath(t *testing.T) {
 	clone, err := os.Getwd()
 	Must(t, err)
 	env := []string{"CLONE=" + filepath.Dir(clone), "GOPATH=" + gopath, "GOBIN=", "GOMODCACHE=" + modules,
-		"CGO_ENABLED=0", "GOFLAGS=-buildvcs=false -ldflags=-w"} // as in TestMain, so that nothing is compiled again
+		testenv.LazyCollector, "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false -ldflags=-s"} // as in TestMain, so that nothing is compiled again
 	found := spawn(t, env, "sh", "-ec", "cd \"$CLONE\"\n"+install+"command -v twinscp").succeed()
 	Equal(t, found, filepath.Join(gopath, "bin", "twinscp")+"\n")
 }

@@ -35,7 +35,7 @@ var (
 )
 
 func outlineOf(t *testing.T, module string) string {
-	list, err := inModule(module, "go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Name}} {{.Export}}", "./cmd/twinscp").Output()
+	list, err := testenv.InModule(module, "go", "list", "-export", "-deps", "-f", "{{.ImportPath}} {{.Name}} {{.Export}}", "./cmd/twinscp").Output()
 	Must(t, err)
 	exports, public := map[string]string{}, []string{}
 	for line := range strings.Lines(string(list)) {
@@ -153,7 +153,7 @@ func incompatible(t *testing.T, before, after string) []string {
 	write(t, dir, "go.mod", "module outline\ngo 1.26\n")
 	write(t, dir+"/before", "api.go", before)
 	write(t, dir+"/after", "api.go", after)
-	out, err := inModule(dir, testenv.Tool(t, "apidiff"), "-incompatible", "./before", "./after").CombinedOutput()
+	out, err := testenv.InModule(dir, testenv.Tool(t, "apidiff"), "-incompatible", "./before", "./after").CombinedOutput()
 	if err != nil {
 		t.Fatalf("apidiff: %v\n%s", err, out)
 	}

@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	. "twinscp/internal/ss7/ss7test"
+	"twinscp/internal/testenv"
 )
 
 var release = flag.String("release", "", "record the baselines from the release that is checked out in this `directory`")
@@ -28,28 +29,17 @@ func TestMain(m *testing.M) {
 	if flag.Parse(); *release != "" {
 		source = *release
 	}
-	dir, err := os.MkdirTemp("", "twinscp-promises")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	built = program(filepath.Join(dir, "twinscp"))
-	if out, err := inModule(source, "go", "build", "-ldflags=-w", "-o", string(built), "./cmd/twinscp").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("%v\n%s", err, out))
-	}
+	binary, remove := testenv.Build(source)
+	defer remove()
+	built = program(binary)
 	m.Run()
-}
-
-// inModule returns a command that compiles as twinscp ships, whatever flags the tests run with.
-func inModule(dir, name string, args ...string) *exec.Cmd {
-	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false")
-	return cmd
 }
 
 // run returns a command's output, or its error if it fails.
 func (p program) run(t *testing.T, args ...string) string {
-	out, err := exec.CommandContext(t.Context(), string(p), args...).Output()
+	cmd := exec.CommandContext(t.Context(), string(p), args...)
+	cmd.Env = append(os.Environ(), testenv.LazyCollector)
+	out, err := cmd.Output()
 	if failure, ok := errors.AsType[*exec.ExitError](err); ok {
 		return string(failure.Stderr)
 	}

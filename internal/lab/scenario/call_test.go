@@ -3,6 +3,7 @@ package scenario_test
 import (
 	"encoding/csv"
 	"fmt"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -14,10 +15,15 @@ import (
 	"twinscp/internal/lab/scenario"
 	"twinscp/internal/node/config"
 	. "twinscp/internal/ss7/ss7test"
+	"twinscp/internal/testenv"
 	"twinscp/internal/trace"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	testenv.SetParallel(testenv.MostlyWaiting)
+	debug.SetGCPercent(300) // hundreds of nodes come and go, and leave little alive
+	goleak.VerifyTestMain(m)
+}
 
 func parse(t *testing.T, text string) *scenario.Scenario {
 	t.Helper()

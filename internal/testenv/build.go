@@ -1,0 +1,33 @@
+package testenv
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+)
+
+// LazyCollector is for the environment of a Go program that ends within moments. Collecting garbage is a third of its work.
+const LazyCollector = "GOGC=800"
+
+// InModule returns a command that compiles as twinscp ships, whatever flags the tests run with.
+func InModule(dir, name string, args ...string) *exec.Cmd {
+	cmd := exec.Command(name, args...) //nolint:noctx // TestMain has none
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false")
+	return cmd
+}
+
+// Build puts the twinscp of a module in a new folder. It is for TestMain, and panics if it cannot.
+func Build(module string) (binary string, remove func()) {
+	dir, err := os.MkdirTemp("", "twinscp-test")
+	if err != nil {
+		panic(err)
+	}
+	binary, remove = filepath.Join(dir, "twinscp"), func() { _ = os.RemoveAll(dir) }
+	// go run keeps what it has linked in the build cache, and go build does not.
+	if out, err := InModule(module, "go", "run", "-exec", "cp", "./cmd/twinscp", binary).CombinedOutput(); err != nil {
+		remove()
+		panic(fmt.Sprintf("%v\n%s", err, out))
+	}
+	return binary, remove
+}
