@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"path"
 	"strings"
+	"sync"
 	"time"
 
 	"twinscp/configs"
@@ -22,6 +24,12 @@ import (
 
 // BuiltInTables returns the decision tables that ship in the binary, by name.
 func BuiltInTables() (map[string]*rules.Table, error) {
+	tables, err := builtInTables()
+	return maps.Clone(tables), err
+}
+
+// builtInTables reads them once, since the lab starts a node for each scenario. A table never changes.
+var builtInTables = sync.OnceValues(func() (map[string]*rules.Table, error) {
 	names, err := fs.Glob(configs.Files, "tables/*.csv")
 	if err != nil {
 		return nil, err
@@ -37,7 +45,7 @@ func BuiltInTables() (map[string]*rules.Table, error) {
 		}
 	}
 	return tables, nil
-}
+})
 
 // seed is what a node adds to the store at its start, where the store lacks it.
 type seed struct {
