@@ -152,7 +152,11 @@ func (st *Stage) Dialogues() int {
 
 // poll reports whether done came true, in real time.
 func (st *Stage) poll(limit time.Duration, done func() bool) bool {
-	for end := time.Now().Add(limit); !done(); time.Sleep(200 * time.Microsecond) {
+	every := 200 * time.Microsecond // since compressed time waits at each of its steps
+	if st.realTime {
+		every = 10 * time.Millisecond // since the SCP may share a small machine
+	}
+	for end := time.Now().Add(limit); !done(); time.Sleep(every) {
 		if st.stopped() != nil || time.Now().After(end) {
 			return false
 		}
