@@ -3,8 +3,6 @@ package console
 
 import (
 	"context"
-	"embed"
-	"io/fs"
 	"net/http"
 	"net/http/pprof"
 	"slices"
@@ -24,9 +22,6 @@ import (
 
 // Prefix starts the path of every route of the API.
 const Prefix = "/api/v1"
-
-//go:embed web
-var web embed.FS
 
 // Config is what a console shows and who may see it.
 type Config struct {
@@ -137,12 +132,7 @@ func New(config Config) *Console {
 	c.mux.Handle("GET /metrics", c.require(Viewer, config.Metrics))
 	c.mux.Handle("GET /debug/pprof/", c.require(Editor, http.HandlerFunc(pprof.Index)))
 	c.mux.Handle("GET /debug/pprof/profile", c.require(Editor, http.HandlerFunc(pprof.Profile)))
-
-	files, _ := fs.Sub(web, "web") // the directory is embedded
-	c.mux.Handle("GET /static/", http.StripPrefix("/static", http.FileServerFS(files)))
-	for _, page := range []string{"/{$}", "/calls", "/calls/{id}", "/rules", "/rules/{name}", "/subscribers", "/subscribers/{number}", "/steering", "/steering/{name}", "/audit", "/search", "/lab"} {
-		c.mux.HandleFunc("GET "+page, func(w http.ResponseWriter, r *http.Request) { http.ServeFileFS(w, r, files, "index.html") })
-	}
+	handlePages(c.mux)
 	return c
 }
 
