@@ -57,8 +57,8 @@ func (s *Syncer) consume(ctx context.Context, c consumer) {
 	defer running.Wait()
 	busy, putOff := make(chan struct{}, c.workers), make(chan struct{}, maxPutOff)
 	for found := 1; found > 0 && ctx.Err() == nil || loop.Pause(ctx, c.poll, c.wake); {
-		for !s.config.Ready() && loop.Pause(ctx, pollInterval/20, nil) {
-			continue
+		for wait := pollInterval / 32; !s.config.Ready() && loop.Pause(ctx, wait, nil); {
+			wait = min(2*wait, pollInterval) // a link may be down for hours
 		}
 		work, err := c.fetch(ctx, c.batch)
 		s.storeFailed(ctx, err)
