@@ -35,7 +35,7 @@ func TestTheAlertsPassTheirCases(t *testing.T) {
 	promtool := testenv.Tool(t, "promtool")
 	checked := spawn(t, nil, promtool, "check", "rules", "--lint-fatal", shipped(t, "monitoring/alerts.yaml")).succeed()
 	contains(t, read(t, monitoringPage), matches(`(SUCCESS: \d+ rules found)`, checked)[0])
-	spawn(t, []string{testenv.LazyCollector}, promtool, "test", "rules", shipped(t, "monitoring/alerts_test.yaml")).succeed()
+	spawn(t, testenv.Brief(), promtool, "test", "rules", shipped(t, "monitoring/alerts_test.yaml")).succeed()
 }
 
 // alertCase is one of promtool's tests.

@@ -64,7 +64,7 @@ func start(t *testing.T, args ...string) *process {
 	if slices.Contains([]string{"serve", "lab"}, args[0]) {
 		return spawn(t, nil, binary, args...)
 	}
-	return spawn(t, []string{testenv.LazyCollector}, binary, args...)
+	return spawn(t, testenv.Brief(), binary, args...)
 }
 
 // succeed returns the standard output of a process that must exit with status 0.

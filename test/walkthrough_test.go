@@ -87,8 +87,8 @@ func TestTheWalkThroughsPutTwinscpOnThePath(t *testing.T) {
 	clone, err := os.Getwd()
 	Must(t, err)
 	env := []string{"CLONE=" + filepath.Dir(clone), "GOPATH=" + gopath, "GOBIN=", "GOMODCACHE=" + modules,
-		testenv.LazyCollector, "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false -ldflags=-s"} // as in TestMain, so that nothing is compiled again
-	found := spawn(t, env, "sh", "-ec", "cd \"$CLONE\"\n"+install+"command -v twinscp").succeed()
+		"CGO_ENABLED=0", "GOFLAGS=-buildvcs=false -ldflags=-s"} // as in TestMain, so that nothing is compiled again
+	found := spawn(t, append(env, testenv.Brief()...), "sh", "-ec", "cd \"$CLONE\"\n"+install+"command -v twinscp").succeed()
 	Equal(t, found, filepath.Join(gopath, "bin", "twinscp")+"\n")
 }
 

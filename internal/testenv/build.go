@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 )
 
-// LazyCollector is for the environment of a Go program that ends within moments. Collecting garbage is a third of its work.
-const LazyCollector = "GOGC=800"
+// Brief is the environment for a Go program that ends within moments. Its garbage collector and idle threads would take a third of its time.
+func Brief() []string { return []string{"GOGC=800", "GOMAXPROCS=1"} }
 
 // InModule returns a command that compiles as twinscp ships, whatever flags the tests run with.
 func InModule(dir, name string, args ...string) *exec.Cmd {

@@ -38,7 +38,7 @@ func TestMain(m *testing.M) {
 // run returns a command's output, or its error if it fails.
 func (p program) run(t *testing.T, args ...string) string {
 	cmd := exec.CommandContext(t.Context(), string(p), args...)
-	cmd.Env = append(os.Environ(), testenv.LazyCollector)
+	cmd.Env = append(os.Environ(), testenv.Brief()...)
 	out, err := cmd.Output()
 	if failure, ok := errors.AsType[*exec.ExitError](err); ok {
 		return string(failure.Stderr)

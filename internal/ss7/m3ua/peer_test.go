@@ -14,9 +14,13 @@ import (
 	"twinscp/internal/fault"
 	"twinscp/internal/ss7/m3ua"
 	. "twinscp/internal/ss7/ss7test"
+	"twinscp/internal/testenv"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	testenv.SetParallel(testenv.MostlyWaiting)
+	goleak.VerifyTestMain(m)
+}
 
 // node is a running Linkset at point code 100.
 type node struct {

@@ -137,6 +137,7 @@ func TestAListeningLinkAndTheDoubleExchange(t *testing.T) {
 }
 
 func TestTheSTPsThatAreLeftShareEvenly(t *testing.T) {
+	t.Parallel()
 	for each, want := range map[int][]int{1: {8, 8}, 2: {4, 4, 4, 4}} {
 		var gateways []*gateway
 		var links []m3ua.Link
