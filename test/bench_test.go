@@ -48,7 +48,7 @@ func TestTheBenchComparesTwoBuildsByTurns(t *testing.T) {
 }
 
 func TestTheSIPBenchCompletesEveryCallThroughBothProxies(t *testing.T) {
-	alone(t)
+	waits(t)
 	for _, tool := range []string{"redis-server", "sipp", "kamailio"} {
 		testenv.Tool(t, tool)
 	}

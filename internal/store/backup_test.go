@@ -56,6 +56,7 @@ func redisAt(t *testing.T) (*store.Store, *redis.Client) {
 }
 
 func TestABackupComesBackTheSame(t *testing.T) {
+	t.Parallel()
 	onBoth(t, func(t *testing.T, to *store.Store) {
 		const count = 1100 // more than a page
 		ctx, from := t.Context(), open(t, store.Embedded)
@@ -171,6 +172,7 @@ func (f failsAgain) Seek(int64, int) (int64, error) {
 }
 
 func TestARestoreThatStopsHalfWayShowsAndCanBeRepeated(t *testing.T) {
+	t.Parallel()
 	onBoth(t, func(t *testing.T, to *store.Store) {
 		ctx, from, mirror := t.Context(), open(t, store.Embedded), store.NewMirror(to, Faults())
 		fill(t, from, 400)
@@ -272,6 +274,7 @@ func TestATokenCannotPassForTheNodeItself(t *testing.T) {
 }
 
 func TestABackupNeedsNoWrite(t *testing.T) {
+	t.Parallel()
 	for _, setting := range []string{"maxmemory", "min-replicas-to-write"} {
 		t.Run(setting, func(t *testing.T) {
 			ctx := t.Context()

@@ -24,6 +24,7 @@ func forwardAll(t *testing.T) *rules.Table {
 
 // Where it matters, another node writes between the two tries, so that no repeat can tell its own work by what it finds.
 func TestAWriteWhoseReplyIsLostHappensOnce(t *testing.T) {
+	t.Parallel()
 	server, ctx := testenv.NewRedis(t).Start(), t.Context()
 	proxy := testenv.NewProxy(t, server)
 	s, other := open(t, proxy.URL()), open(t, server.URL())

@@ -12,6 +12,7 @@ import (
 )
 
 func TestNoTwoNodesOrRunsShareAnIDPrefix(t *testing.T) {
+	t.Parallel()
 	onBoth(t, func(t *testing.T, s *store.Store) {
 		var holders [256]number.E164
 		start := func(i int) {

@@ -81,6 +81,7 @@ func TestARemovedTableIsNotSeededAndItsVersionsGoOn(t *testing.T) {
 }
 
 func TestOnlyTheLatestRemovalsAreRemembered(t *testing.T) {
+	t.Parallel()
 	withNightTable(t, func(t *testing.T, s *Store, m *Mirror, table *rules.Table, _ *subscriber.Group) {
 		ctx := t.Context()
 		_, err := m.RemoveTable(ctx, "night", 1, "test", "")

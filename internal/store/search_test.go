@@ -95,6 +95,7 @@ func storeAsOfOld(t *testing.T, url string, records []*trace.Record) {
 }
 
 func TestAnOlderNodesRecordsAreFoundUpToTheLimit(t *testing.T) {
+	t.Parallel()
 	url := testenv.NewRedis(t).Start().URL()
 	s, all := open(t, url), samples()
 	Must(t, s.SaveRecords(t.Context(), roomy, all[2:3]))

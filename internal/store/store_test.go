@@ -66,6 +66,7 @@ func TestAddingNeverOverwritesOrSteals(t *testing.T) {
 }
 
 func TestAMirrorThatFallsBehindTheFeedReadsEverything(t *testing.T) {
+	t.Parallel()
 	s := open(t, testenv.NewRedis(t).Start().URL())
 	m := store.NewMirror(s, Faults())
 	gone := group(50000, 1, 50001)

@@ -29,6 +29,7 @@ func stop(s *embedded.Server) {
 var call = redis.NewScript(`redis.call(unpack(ARGV)) return 0`)
 
 func TestWhatWasWrittenIsThereAfterARestart(t *testing.T) {
+	t.Parallel()
 	word, ctx := rapid.SampledFrom([]string{"a", "b", "c"}), t.Context()
 	Check(t, func(rt *rapid.T) {
 		dir := t.TempDir()
@@ -76,6 +77,7 @@ func TestAKeyThatIsDeletedAndWrittenAgainAtOnce(t *testing.T) {
 }
 
 func TestOneServerOwnsAFolder(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	defer stop(start(t, dir))
 	_, err := embedded.Start(dir, nil)
