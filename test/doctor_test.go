@@ -98,7 +98,7 @@ func (s *setUp) names(check, finding, cure string) {
 }
 
 func TestDoctorNamesTheCauseOfEachBrokenSetUp(t *testing.T) {
-	computes(t)
+	waits(t)
 	for _, c := range []struct {
 		name                 string
 		broken               func(*testing.T) *setUp

@@ -169,7 +169,7 @@ func cable(t *testing.T, from, to string) (cut func()) {
 }
 
 func TestCutLinksRecoverByThemselves(t *testing.T) {
-	waits(t)
+	waitsLong(t)
 	c, ends := newCluster(t, []int{0, 0}), []string{testenv.FreeAddress(t), testenv.FreeAddress(t)}
 	lay := func(i int) func() { return cable(t, ends[i], c.Link.Status()[i].Address) }
 	cuts := []func(){lay(0), lay(1)}

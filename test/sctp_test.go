@@ -57,7 +57,7 @@ func inLinux(t *testing.T, script string) (path func(name string) string) {
 		}
 	})
 	spawn(t, nil, "timeout", "-s", "KILL", "240", kernel, "mem=512M", "rootfstype=hostfs", "rootflags=/", "rw", "init="+path("init"),
-		"con=null", "con0=null,fd:1", "quiet", "uml_dir="+dir).wait()
+		"con=null", "con0=null,fd:1", "quiet", "uml_dir="+dir, "initcall_blacklist=raid6_select_algo").wait() // timing RAID would be half of the boot
 	return path
 }
 
