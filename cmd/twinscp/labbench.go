@@ -49,15 +49,7 @@ func labBenchCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if asJSON {
-				err = json.NewEncoder(cmd.OutOrStdout()).Encode(report)
-			} else {
-				err = printBench(cmd.OutOrStdout(), report)
-			}
-			if report.Failed > 0 {
-				return fmt.Errorf("%d calls failed, the first to %s", report.Failed, report.FirstFailure)
-			}
-			return err
+			return conclude(cmd.OutOrStdout(), asJSON, report, printBench, report.Failed, "to "+report.FirstFailure)
 		},
 	}
 	flags := cmd.Flags()
@@ -80,6 +72,19 @@ func labBenchCommand() *cobra.Command {
 		cmd.MarkFlagsMutuallyExclusive("against", notCompared)
 	}
 	return cmd
+}
+
+// conclude prints a report, and then fails if any of its calls did.
+func conclude[R any](w io.Writer, asJSON bool, report R, printText func(io.Writer, R) error, failed int, first string) (err error) {
+	if asJSON {
+		err = json.NewEncoder(w).Encode(report)
+	} else {
+		err = printText(w, report)
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d calls failed, the first %s", failed, first)
+	}
+	return err
 }
 
 func printBench(w io.Writer, r *bench.Report) error {
@@ -132,21 +137,15 @@ func benchAgainst(cmd *cobra.Command, o bench.Options, other string, rounds int,
 	if err != nil {
 		return err
 	}
-	if asJSON {
-		err = json.NewEncoder(cmd.OutOrStdout()).Encode(c)
-	} else {
-		fmt.Fprintf(cmd.OutOrStdout(), "%d groups of %s\n\n", o.Groups, bench.Mix)
-		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', tabwriter.AlignRight)
+	return conclude(cmd.OutOrStdout(), asJSON, c, func(w io.Writer, c *bench.Comparison) error {
+		fmt.Fprintf(w, "%d groups of %s\n\n", o.Groups, bench.Mix)
+		table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 		fmt.Fprintf(table, "median of %d\tthis\tother\tratio\tlowest\thighest\t\n", rounds)
 		for _, f := range c.Figures {
 			fmt.Fprintf(table, "%s\t%.2f\t%.2f\t%.2f\t%.2f\t%.2f\t\n", f.Name, f.This, f.Other, f.Ratio, f.Lowest, f.Highest)
 		}
-		err = table.Flush()
-	}
-	if c.Failed > 0 {
-		return fmt.Errorf("%d calls failed, the first to %s", c.Failed, c.FirstFailure)
-	}
-	return err
+		return table.Flush()
+	}, c.Failed, "to "+c.FirstFailure)
 }
 
 // sipDefaults has fewer groups, since each SIM must register first, and longer phases, since Linux counts each worker's CPU in steps of 10 ms.
@@ -163,15 +162,7 @@ func benchSIP(cmd *cobra.Command, o bench.Options, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	if asJSON {
-		err = json.NewEncoder(cmd.OutOrStdout()).Encode(report)
-	} else {
-		err = printSIPBench(cmd.OutOrStdout(), report)
-	}
-	if report.Failed > 0 {
-		return fmt.Errorf("%d calls failed, the first through %s", report.Failed, report.FirstFailure)
-	}
-	return err
+	return conclude(cmd.OutOrStdout(), asJSON, report, printSIPBench, report.Failed, "through "+report.FirstFailure)
 }
 
 func printSIPBench(w io.Writer, r *bench.SIPReport) error {
