@@ -14,9 +14,9 @@ type queue chan struct{}
 
 var (
 	computing, waiting, emulating queue
-	whole                         = make(queue, 1)
-	sharing                       sync.WaitGroup // all tests but those that run alone, until they end
-	waiters                       sync.WaitGroup // those of them that wait
+	whole                         = make(queue, 1) // the machine
+	sharing                       sync.WaitGroup   // all tests but those that run alone, until they end
+	waiters                       sync.WaitGroup   // those of them that wait
 )
 
 // openQueues takes over from -parallel, which then gives the number of cores.
